@@ -1,0 +1,1 @@
+"""Plan reclaimed-water networks."""

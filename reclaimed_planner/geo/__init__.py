@@ -1,0 +1,1 @@
+"""Coordinate systems, ground levels and the road graph."""

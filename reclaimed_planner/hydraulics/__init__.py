@@ -1,0 +1,1 @@
+"""Head loss, the tree solver and the one door to EPANET."""

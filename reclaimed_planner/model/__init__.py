@@ -1,0 +1,1 @@
+"""Frozen values, and edits as functions that return a new value."""

@@ -1,0 +1,19 @@
+"""The one error that users are meant to see."""
+
+_MOST_SHOWN = 25
+
+
+class InputError(ValueError):
+    """Input that cannot be used. Each problem is a sentence that names the place and the cause."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return self.problems[0]
+        lines = [f"{len(self.problems):,} problems:", *(f"  {problem}" for problem in self.problems[:_MOST_SHOWN])]
+        if len(self.problems) > _MOST_SHOWN:
+            lines.append(f"  and {len(self.problems) - _MOST_SHOWN:,} more")
+        return "\n".join(lines)

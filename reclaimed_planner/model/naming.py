@@ -1,0 +1,12 @@
+"""Ids and names that are not yet in use."""
+
+from collections.abc import Container, Iterator
+from itertools import count
+
+
+def fresh_ids(prefix: str, *taken: Container[str]) -> Iterator[str]:
+    """`prefix` followed by 1, 2, 3 and so on, less those that are taken."""
+    for number in count(1):
+        name = f"{prefix}{number}"
+        if not any(name in names for names in taken):
+            yield name

@@ -1,0 +1,55 @@
+"""Everything that a planner brings, and the plans made from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from shapely import MultiPolygon, Polygon
+
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.plan import Plan
+from reclaimed_planner.model.roads import Roads
+from reclaimed_planner.model.settings import Settings
+from reclaimed_planner.model.sites import Area, Customer, Plant, Site
+from reclaimed_planner.model.terrain import Terrain
+
+
+@dataclass(frozen=True)
+class Project:
+    """Coordinates are metres in the working system `crs`; `None` is a local grid."""
+
+    title: str = ""
+    crs: str | None = None
+    settings: Settings = field(default_factory=Settings)
+    roads: Roads = field(default_factory=Roads.from_lines)
+    plants: tuple[Plant, ...] = ()
+    customers: tuple[Customer, ...] = ()
+    areas: tuple[Area, ...] = ()
+    terrain: Terrain | None = None
+    water: tuple[Polygon | MultiPolygon, ...] = ()
+    """Rivers and lakes, as a backdrop for the map."""
+    plans: tuple[Plan, ...] = ()
+    """From oldest to newest."""
+
+    @cached_property
+    def sites(self) -> Mapping[str, Site]:
+        """Plants, then customers, by id."""
+        both: tuple[Site, ...] = (*self.plants, *self.customers)
+        return {site.id: site for site in both}
+
+    @property
+    def area_ids(self) -> tuple[str, ...]:
+        """Areas with an outline, then those that only customers name."""
+        named = [area.id for area in self.areas] + sorted({customer.area for customer in self.customers} - {""})
+        return tuple(dict.fromkeys(named))
+
+    def plan(self, name: str | None = None) -> Plan:
+        """The plan of that name, or the newest."""
+        if not self.plans:
+            raise InputError("The project has no plan yet.")
+        if name is None:
+            return self.plans[-1]
+        for plan in self.plans:
+            if plan.name == name:
+                return plan
+        raise InputError(f"There is no plan {name!r}. The plans are {', '.join(repr(p.name) for p in self.plans)}.")

@@ -1,0 +1,82 @@
+"""Plants, customers and areas. A blank optional value falls back on the settings or the terrain."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from shapely import MultiPolygon, Polygon
+
+from reclaimed_planner.model.arrays import XY
+
+
+@dataclass(frozen=True)
+class Plant:
+    id: str
+    x: float
+    y: float
+    elevation_m: float | None = None
+    capacity_m3d: float | None = None
+    max_head_m: float | None = None
+    production_per_m3: float | None = None
+
+    @property
+    def xy(self) -> XY:
+        return self.x, self.y
+
+
+@dataclass(frozen=True)
+class Customer:
+    id: str
+    x: float
+    y: float
+    demand_m3d: float
+    start_year: int | None = None
+    area: str = ""
+    """Blank means the area whose outline holds the customer, if any."""
+    use: str = ""
+    elevation_m: float | None = None
+    peak_factor: float | None = None
+    min_pressure_m: float | None = None
+
+    @property
+    def xy(self) -> XY:
+        return self.x, self.y
+
+
+@dataclass(frozen=True)
+class Area:
+    id: str
+    outline: Polygon | MultiPolygon
+
+
+Site = Plant | Customer
+
+_LEAST = {
+    "x": -math.inf,
+    "y": -math.inf,
+    "elevation_m": -math.inf,
+    "demand_m3d": 0,
+    "capacity_m3d": 0,
+    "max_head_m": 0,
+    "production_per_m3": 0,
+    "peak_factor": 1,
+    "min_pressure_m": 0,
+    "start_year": 1,
+}
+
+
+def site_problems(site: Site) -> Iterator[tuple[str, str]]:
+    """The column and the cause of each value that cannot be right."""
+    if not site.id.strip():
+        yield "id", "is blank"
+    for column, least in _LEAST.items():
+        value = getattr(site, column, None)
+        if value is None:
+            if column in ("x", "y", "demand_m3d") and hasattr(site, column):
+                yield column, "needs a value"
+        elif isinstance(value, str) or not math.isfinite(value):
+            yield column, f"must be a number, not {value!r}"
+        elif value < least:
+            yield column, f"must be at least {least:g}, not {value:g}"
+        elif column == "start_year" and value != int(value):
+            yield column, f"must be a whole year, not {value:g}"

@@ -1,0 +1,1 @@
+"""Methods that lay, size and schedule pipes."""
