@@ -13,6 +13,7 @@ from reclaimed_planner.model.errors import InputError
 
 HAZEN_WILLIAMS = "hazen-williams"
 DARCY_WEISBACH = "darcy-weisbach"
+US_CUSTOMARY = "us"
 DEFAULT_ROUGHNESS = {HAZEN_WILLIAMS: 130.0, DARCY_WEISBACH: 0.1}
 # The ranges do not overlap, so a value meant for one formula is never read as the other's.
 ROUGHNESS_RANGE = {HAZEN_WILLIAMS: (30.0, 200.0), DARCY_WEISBACH: (1e-5, 25.0)}
@@ -115,6 +116,11 @@ class Equipment:
 
 
 @dataclass(frozen=True)
+class Display:
+    units: str = _setting("si", "Units on screen and in reports", choices=("si", US_CUSTOMARY))
+
+
+@dataclass(frozen=True)
 class Settings:
     """All settings. Making one with a bad value raises an `InputError` that lists every problem."""
 
@@ -125,6 +131,7 @@ class Settings:
     pumps: Pumps = Pumps()
     economics: Economics = Economics()
     equipment: Equipment = Equipment()
+    display: Display = Display()
     catalogue: Catalogue = DEFAULT_CATALOGUE
     assignment: Mapping[str, str] = field(default_factory=dict)
     """The plant of each area."""

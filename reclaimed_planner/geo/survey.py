@@ -1,0 +1,90 @@
+"""What lies under a route: road cost factors and ground levels."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from reclaimed_planner.geo.ground import sample_ground
+from reclaimed_planner.geo.segments import boxes_around, cross, dot, lengths_of, segments_of
+from reclaimed_planner.model.arrays import Floats, offsets_of
+from reclaimed_planner.model.memo import memo_by_identity
+from reclaimed_planner.model.plan import Route
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.roads import Roads
+from reclaimed_planner.model.terrain import Terrain
+
+_ON_ROAD_M = 0.02
+_LEAST_STRETCH_M = 0.05  # less than this is a crossing or a touch, not a stretch of road
+_MOST_REMEMBERED = 200_000
+
+
+class Survey(NamedTuple):
+    weighted_m: float
+    """The sum of length × cost factor. Off the roads the factor is 1."""
+    forbidden_m: float
+    profile: Floats
+    """A row for each vertex, ends included: its share of the route's length, and its ground level or NaN."""
+
+
+def survey_routes(project: Project, routes: Sequence[Route]) -> list[Survey]:
+    """An edit changes few routes, so only those not seen before are measured."""
+    known = _known_surveys(project.roads, project.terrain, project.crs)
+    found = [known.get(route) for route in routes]
+    if None in found:
+        new = [route for route, survey in zip(routes, found, strict=True) if survey is None]
+        measured = dict(zip(new, _measure(project, new), strict=True))
+        if len(known) > _MOST_REMEMBERED:
+            known.clear()
+        known.update(measured)
+        return [survey or measured[route] for route, survey in zip(routes, found, strict=True)]
+    return [survey for survey in found if survey]
+
+
+@memo_by_identity(keep=3)
+def _known_surveys(roads: Roads, terrain: Terrain | None, crs: str | None) -> dict[Route, Survey]:
+    return {}
+
+
+def _measure(project: Project, routes: list[Route]) -> list[Survey]:
+    counts = np.array([len(route.xy) for route in routes])
+    offsets, owner = offsets_of(counts), np.repeat(np.arange(len(routes)), counts)
+    xy = np.concatenate([route.xy for route in routes])
+    step = np.flatnonzero(owner[1:] == owner[:-1])
+    weighted, forbidden = (
+        np.bincount(owner[step], each).tolist() for each in _weigh_steps(project.roads, xy[step], xy[step + 1])
+    )
+    along = np.concatenate([[0.0], np.cumsum(np.where(owner[1:] == owner[:-1], lengths_of(xy[1:] - xy[:-1]), 0))])
+    along -= along[offsets[owner]]
+    profile = np.column_stack([along / along[offsets[owner + 1] - 1], sample_ground(project.terrain, project.crs, xy)])
+    return [Survey(weighted[i], forbidden[i], profile[offsets[i] : offsets[i + 1]]) for i in range(len(routes))]
+
+
+def _weigh_steps(roads: Roads, a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """Each straight step's length × cost factor, and its length along forbidden roads."""
+    length = lengths_of(b - a)
+    segments = segments_of(roads.lines)
+    step, segment = segments.index.query(boxes_around(a, b, _ON_ROAD_M))
+    overlap = _overlaps(a[step], b[step], segments.a[segment], segments.b[segment])
+    road = segments.line[segment]
+    # Where roads lie on top of one another, the pipe takes the cheapest that is allowed.
+    order = np.lexsort((roads.cost_factor[road], roads.forbidden[road], step))
+    order = order[overlap[order] > _LEAST_STRETCH_M]
+    step, road, overlap = step[order], road[order], overlap[order]
+    before = np.cumsum(overlap) - overlap
+    overlap = np.clip(length[step] - (before - before[np.searchsorted(step, step)]), 0, overlap)
+    extra = np.bincount(step, overlap * (roads.cost_factor[road] - 1), len(a))
+    forbidden = np.bincount(step, overlap * (roads.forbidden[road] & (overlap > _LEAST_STRETCH_M)), len(a))
+    return length + extra, forbidden.astype(float)
+
+
+def _overlaps(a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
+    """The length over which each step a-b runs along its segment c-d."""
+    length = lengths_of(b - a)
+    unit = (b - a) / length[:, None]
+    along_c, along_d = dot(c - a, unit), dot(d - a, unit)
+    aside_c, aside_d = cross(unit, c - a), cross(unit, d - a)
+    low, high = np.clip(np.minimum(along_c, along_d), 0, length), np.clip(np.maximum(along_c, along_d), 0, length)
+    slope = np.divide(aside_d - aside_c, along_d - along_c, out=np.zeros(len(a)), where=high > low)
+    apart = np.maximum(abs(aside_c + slope * (low - along_c)), abs(aside_c + slope * (high - along_c)))
+    return np.where(apart <= _ON_ROAD_M, high - low, 0.0)

@@ -1,0 +1,43 @@
+"""EPANET's second opinion on a solution, in every year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reclaimed_planner.hydraulics.engine import open_engine
+from reclaimed_planner.hydraulics.network import Network
+from reclaimed_planner.hydraulics.solution import Solution
+from reclaimed_planner.model.arrays import Floats
+
+AGREEMENT_M = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class EpanetCheck:
+    """One value for each year, at peak flow."""
+
+    difference_m: Floats
+    """The largest gap between EPANET's head and ours at any node."""
+    least_pressure_m: Floats
+    """EPANET's least pressure at an active customer; NaN in a year that has none."""
+
+    @property
+    def agrees(self) -> bool:
+        return bool((self.difference_m <= AGREEMENT_M).all())
+
+
+def check_with_epanet(network: Network, solution: Solution) -> EpanetCheck:
+    supplied = solution.source >= 0
+    served = network.customers.active & supplied[network.customer_nodes]
+    demand = network.at_nodes(network.customers.peak_m3s * served)
+    grade = network.plant_level_m[:, None] + solution.pump_head_m
+    head = np.empty(demand.shape)
+    with open_engine(network) as engine:
+        for year in range(network.years):
+            is_open = (network.built <= year) & supplied[network.start, year]
+            head[:, year] = engine.solve(demand[:, year], grade[:, year], is_open)[0]
+    pressure = np.where(served, head[network.customer_nodes] - network.customers.level_m[:, None], np.nan)
+    return EpanetCheck(
+        difference_m=np.where(supplied, abs(head - solution.head_m), 0).max(axis=0, initial=0),
+        least_pressure_m=np.fmin.reduce(pressure, axis=0, initial=np.nan),
+    )

@@ -1,0 +1,94 @@
+"""The trees that hang from the plants, ordered so that sums over them need no loop."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reclaimed_planner.model.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Forest:
+    """A depth-first walk from each plant. Arrays are by node, with -1 where no plant reaches it."""
+
+    order: Ints
+    """The nodes reached. Each comes before its descendants, which follow it without a gap."""
+    stop: Ints
+    """For each place in `order`, the place just past that node's descendants."""
+    parent: Ints
+    feed: Ints
+    """The pipe from the parent."""
+    plant: Ints
+    is_tree: bool
+    """False when the pipes that the plants reach make a loop or join two plants."""
+
+    @property
+    def fed(self) -> Ints:
+        """The nodes that have a parent, parents first."""
+        return self.order[self.parent[self.order] >= 0]
+
+    def sum_below(self, values: Floats) -> Floats:
+        """For each node, the sum over itself and its descendants."""
+        running = np.zeros((len(self.order) + 1, *values.shape[1:]))
+        np.cumsum(values[self.order], axis=0, out=running[1:])
+        sums = np.zeros(values.shape)
+        sums[self.order] = running[self.stop] - running[:-1]
+        return sums
+
+    def sum_above(self, values: Floats) -> Floats:
+        """For each node, the sum over itself and its ancestors."""
+        ordered = values[self.order]
+        # Everything met so far, less the branches that the walk has already left.
+        left = np.argsort(self.stop, kind="stable")
+        closed = np.zeros((len(self.order) + 1, *values.shape[1:]))
+        np.cumsum(ordered[left], axis=0, out=closed[1:])
+        closed_by = np.searchsorted(self.stop[left], np.arange(len(self.order)), side="right")
+        sums = np.zeros(values.shape)
+        sums[self.order] = np.cumsum(ordered, axis=0) - closed[closed_by]
+        return sums
+
+    def max_below(self, values: Floats) -> Floats:
+        """For each node, the greatest value among itself and its descendants."""
+        most, parent = values.tolist(), self.parent.tolist()
+        for node in self.fed[::-1].tolist():
+            most[parent[node]] = max(most[parent[node]], most[node])
+        return np.array(most, dtype=float)
+
+    def descendants(self, node: int) -> Bools:
+        """Marks the node and all that hang from it."""
+        marks = np.zeros(len(self.parent), dtype=bool)
+        for place in np.flatnonzero(self.order == node):
+            marks[self.order[place : self.stop[place]]] = True
+        return marks
+
+    def path_to(self, node: int) -> list[int]:
+        """The nodes from the plant to this one."""
+        path = [node]
+        while self.parent[path[-1]] >= 0:
+            path.append(int(self.parent[path[-1]]))
+        return path[::-1]
+
+
+def grow_forest(node_count: int, plant_count: int, start: Ints, end: Ints) -> Forest:
+    """The first `plant_count` nodes are the roots."""
+    tails = np.concatenate([start, end])
+    by_tail = np.argsort(tails, kind="stable")
+    first = np.searchsorted(tails[by_tail], np.arange(node_count + 1)).tolist()
+    heads, pipes = np.concatenate([end, start])[by_tail].tolist(), (by_tail % max(len(start), 1)).tolist()
+    parent, feed = [-1] * node_count, [-1] * node_count
+    plant = [*range(plant_count), *[-1] * (node_count - plant_count)]
+    order, stack = [], list(range(plant_count))[::-1]
+    while stack:
+        node = stack.pop()
+        order.append(node)
+        for arc in range(first[node], first[node + 1]):
+            child = heads[arc]
+            if plant[child] < 0:
+                parent[child], feed[child], plant[child] = node, pipes[arc], plant[node]
+                stack.append(child)
+    sizes = [1] * (node_count + 1)  # the spare last place takes what the roots pass up
+    for node in reversed(order):
+        sizes[parent[node]] += sizes[node]
+    walk, parents, feeds, plants = (np.array(each, dtype=np.int64) for each in (order, parent, feed, plant))
+    is_tree = np.count_nonzero(plants[start] >= 0) == len(walk) - plant_count
+    return Forest(walk, np.arange(len(walk)) + np.array(sizes)[walk], parents, feeds, plants, bool(is_tree))

@@ -1,0 +1,166 @@
+"""A plan and its project as the arrays that the solvers and the scoring work on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reclaimed_planner.geo.survey import survey_routes
+from reclaimed_planner.hydraulics.forest import Forest, grow_forest
+from reclaimed_planner.hydraulics.supply import CustomerTable, PlantTable, tabulate_customers, tabulate_plants
+from reclaimed_planner.model.arrays import Bools, Floats, Ints, offsets_of
+from reclaimed_planner.model.attachment import reattach
+from reclaimed_planner.model.plan import Plan
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Nodes are the project's plants, then its customers, then the plan's junctions. Pipes keep the plan's order."""
+
+    project: Project
+    plan: Plan
+    plants: PlantTable
+    customers: CustomerTable
+    node_index: Mapping[str, int]
+    level_m: Floats
+    """Of each node; NaN where it is not known."""
+    start: Ints
+    end: Ints
+    length_m: Floats
+    weighted_m: Floats
+    forbidden_m: Floats
+    diameter_mm: Floats
+    size: Ints
+    """Each pipe's row in the catalogue, or -1."""
+    bore_m: Floats
+    roughness: Floats
+    existing: Bools
+    built: Ints
+    """The column of the first year in which each pipe is there."""
+    vertex_offsets: Ints
+    """Pipe p has vertices `vertex_offsets[p]` up to `vertex_offsets[p + 1]`, ends included."""
+    vertex_share: Floats
+    vertex_level_m: Floats
+    """NaN where it is not known, and at each pipe's ends, for which the nodes stand."""
+    pinned_head_m: Floats
+    """By plant and year; NaN where the head follows the plan."""
+
+    @property
+    def settings(self) -> Settings:
+        return self.project.settings
+
+    @property
+    def years(self) -> int:
+        return self.settings.horizon.years
+
+    @property
+    def plant_count(self) -> int:
+        return len(self.project.plants)
+
+    @property
+    def customer_nodes(self) -> slice:
+        return slice(self.plant_count, self.plant_count + len(self.project.customers))
+
+    @cached_property
+    def node_ids(self) -> tuple[str, ...]:
+        return tuple(self.node_index)
+
+    @cached_property
+    def node_xy(self) -> Floats:
+        sites, places = self.project.sites, self.plan.node_xy
+        return np.array([sites[n].xy if n in sites else places[n] for n in self.node_ids], dtype=float).reshape(-1, 2)
+
+    @cached_property
+    def vertex_pipe(self) -> Ints:
+        return np.repeat(np.arange(len(self.start)), np.diff(self.vertex_offsets))
+
+    @cached_property
+    def forest(self) -> Forest:
+        return grow_forest(len(self.level_m), self.plant_count, self.start, self.end)
+
+    @cached_property
+    def plant_level_m(self) -> Floats:
+        """A plant without a level is a violation; 0 stands in so that the rest can still be worked out."""
+        return np.nan_to_num(self.plants.level_m)
+
+    def node_kind(self, node: int) -> str:
+        return "plant" if node < self.plant_count else "customer" if node < self.customer_nodes.stop else "junction"
+
+    def at_nodes(self, of_customers: Floats) -> Floats:
+        """A table of customers as one of nodes, with 0 elsewhere."""
+        table = np.zeros((len(self.level_m), *of_customers.shape[1:]))
+        table[self.customer_nodes] = of_customers
+        return table
+
+
+def build_network(project: Project, plan: Plan) -> Network:
+    plan = reattach(plan, project.sites)
+    pipes, horizon = plan.pipes, project.settings.horizon
+    plants, customers = tabulate_plants(project), tabulate_customers(project)
+    node_index = {node: index for index, node in enumerate({**project.sites, **plan.node_xy})}
+    start = np.array([node_index[pipe.start] for pipe in pipes], dtype=np.int64)
+    end = np.array([node_index[pipe.end] for pipe in pipes], dtype=np.int64)
+
+    surveys = survey_routes(project, [pipe.route for pipe in pipes])
+    profiles = [survey.profile for survey in surveys]
+    offsets = offsets_of(np.array([len(profile) for profile in profiles], dtype=np.int64))
+    share, ground = np.concatenate([np.empty((0, 2)), *profiles]).T.copy()
+    level = np.full(len(node_index), np.nan)
+    level[start], level[end] = ground[offsets[:-1]], ground[offsets[1:] - 1]
+    level[: len(project.sites)] = np.concatenate([plants.level_m, customers.level_m])
+    ground[offsets[:-1]] = ground[offsets[1:] - 1] = np.nan
+
+    existing = np.array([pipe.existing for pipe in pipes], dtype=bool)
+    diameter_mm = np.array([pipe.diameter_mm for pipe in pipes], dtype=float)
+    size = _catalogue_rows(project.settings, np.where(existing, np.nan, diameter_mm))
+    bores_m, roughnesses = catalogue_hydraulics(project.settings)
+    roughness = np.where(size >= 0, roughnesses[size], project.settings.hydraulics.pipe_roughness)
+    own_roughness = np.array([pipe.roughness or 0.0 for pipe in pipes])
+    year = np.array([pipe.year for pipe in pipes], dtype=np.int64)
+    return Network(
+        project=project,
+        plan=plan,
+        plants=plants,
+        customers=customers,
+        node_index=node_index,
+        level_m=level,
+        start=start,
+        end=end,
+        length_m=np.array([pipe.route.length_m for pipe in pipes], dtype=float),
+        weighted_m=np.array([survey.weighted_m for survey in surveys], dtype=float),
+        forbidden_m=np.array([survey.forbidden_m for survey in surveys], dtype=float),
+        diameter_mm=diameter_mm,
+        size=size,
+        bore_m=np.where(size >= 0, bores_m[size], diameter_mm / 1e3),
+        roughness=np.where(own_roughness > 0, own_roughness, roughness),
+        existing=existing,
+        built=np.where(existing, 0, np.clip(year - horizon.first_year, 0, horizon.years)),
+        vertex_offsets=offsets,
+        vertex_share=share,
+        vertex_level_m=ground,
+        pinned_head_m=_pinned_heads(project, plan),
+    )
+
+
+def catalogue_hydraulics(settings: Settings) -> tuple[Floats, Floats]:
+    """The bore in metres and the roughness of each catalogue size."""
+    usual = settings.hydraulics.pipe_roughness
+    return (
+        np.array([size.inside_mm / 1e3 for size in settings.catalogue]),
+        np.array([size.roughness or usual for size in settings.catalogue], dtype=float),
+    )
+
+
+def _catalogue_rows(settings: Settings, diameter_mm: Floats) -> Ints:
+    listed = np.array([size.diameter_mm for size in settings.catalogue])
+    row = np.minimum(np.searchsorted(listed, diameter_mm), len(listed) - 1)
+    return np.where(listed[row] == diameter_mm, row, -1)
+
+
+def _pinned_heads(project: Project, plan: Plan) -> Floats:
+    calendar = project.settings.horizon.calendar
+    heads = [[plan.pinned_head_m.get((plant.id, year), np.nan) for year in calendar] for plant in project.plants]
+    return np.array(heads, dtype=float).reshape(-1, len(calendar))

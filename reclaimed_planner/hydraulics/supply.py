@@ -1,0 +1,60 @@
+"""What the plants can give and the customers need, as arrays with every default filled in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reclaimed_planner.geo.ground import site_levels
+from reclaimed_planner.model.arrays import Bools, Floats
+from reclaimed_planner.model.project import Project
+
+SECONDS_A_DAY = 86400
+
+
+@dataclass(frozen=True, eq=False)
+class PlantTable:
+    level_m: Floats
+    """NaN where it is not known."""
+    max_head_m: Floats
+    capacity_m3d: Floats
+    production_per_m3: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class CustomerTable:
+    """Yearly arrays have a row for each customer and a column for each year."""
+
+    level_m: Floats
+    min_pressure_m: Floats
+    active: Bools
+    mean_m3d: Floats
+    peak_m3s: Floats
+
+
+def tabulate_plants(project: Project) -> PlantTable:
+    plants, settings = project.plants, project.settings
+    return PlantTable(
+        level_m=site_levels(project, plants),
+        max_head_m=_filled([plant.max_head_m for plant in plants], settings.pumps.max_head_m),
+        capacity_m3d=_filled([plant.capacity_m3d for plant in plants], np.inf),
+        production_per_m3=_filled([plant.production_per_m3 for plant in plants], settings.economics.production_per_m3),
+    )
+
+
+def tabulate_customers(project: Project) -> CustomerTable:
+    customers, criteria, horizon = project.customers, project.settings.criteria, project.settings.horizon
+    start_year = _filled([customer.start_year for customer in customers], horizon.first_year)
+    active = np.array(horizon.calendar) >= start_year[:, None]
+    mean_m3d = active * np.array([customer.demand_m3d for customer in customers], dtype=float)[:, None]
+    peak_factor = _filled([customer.peak_factor for customer in customers], criteria.peak_factor)
+    return CustomerTable(
+        level_m=site_levels(project, customers),
+        min_pressure_m=_filled([customer.min_pressure_m for customer in customers], criteria.min_pressure_m),
+        active=active,
+        mean_m3d=mean_m3d,
+        peak_m3s=mean_m3d * (peak_factor[:, None] / SECONDS_A_DAY),
+    )
+
+
+def _filled(values: list[float | None], default: float) -> Floats:
+    return np.array([default if value is None else value for value in values], dtype=float)

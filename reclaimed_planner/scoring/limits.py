@@ -1,0 +1,136 @@
+"""Every limit, in every year."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from reclaimed_planner.hydraulics.check import AGREEMENT_M, EpanetCheck
+from reclaimed_planner.hydraulics.headloss import velocity_ms
+from reclaimed_planner.hydraulics.network import Network
+from reclaimed_planner.hydraulics.solution import Solution
+from reclaimed_planner.model.arrays import Bools, Floats
+
+Kind = Literal[
+    "unserved", "min_pressure", "max_pressure", "min_route_pressure", "max_velocity", "max_loss", "max_head",
+    "capacity", "backflow", "forbidden_road", "unknown_size", "no_level", "epanet",
+]  # fmt: skip
+Place = Literal["customer", "plant", "pipe", "plan"]
+
+# Slack for rounding alone, far below anything that could be measured.
+_SLACK_M = 1e-3
+_SLACK = 1e-6
+_BACKFLOW_M3D = 0.5
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One limit broken at one place in one year. Values are in the unit of the limit's setting."""
+
+    kind: Kind
+    at: str
+    year: int
+    value: float
+    limit: float
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One limit broken at one place, in any number of years."""
+
+    worst: Violation
+    place: Place
+    years: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Breaches:
+    """One limit's table of places and years. Objects are made from it only when someone asks."""
+
+    kind: Kind
+    place: Place
+    ids: Sequence[str]
+    first_year: int
+    broken: Bools
+    value: Floats
+    limit: Floats
+
+    def violations(self) -> Iterator[Violation]:
+        return (self._violation(row, year) for row, year in np.argwhere(self.broken).tolist())
+
+    def problems(self) -> Iterator[Problem]:
+        excess = np.where(self.broken, abs(self.value - self.limit), -1)
+        for row in np.flatnonzero(self.broken.any(axis=1)).tolist():
+            years = np.flatnonzero(self.broken[row]) + self.first_year
+            yield Problem(self._violation(row, int(excess[row].argmax())), self.place, tuple(years.tolist()))
+
+    def _violation(self, row: int, year: int) -> Violation:
+        value, limit = float(self.value[row, year]), float(self.limit[row, year])
+        return Violation(self.kind, self.ids[row], self.first_year + year, value, limit)
+
+
+_Test = tuple[Kind, Bools, Any, Any]
+
+
+def find_breaches(network: Network, solution: Solution) -> tuple[Breaches, ...]:
+    """Only the limits that are broken somewhere."""
+    project, first_year = network.project, network.settings.horizon.first_year
+    places: tuple[tuple[Place, Sequence[Any], Iterator[_Test]], ...] = (
+        ("customer", project.customers, _customer_tests(network, solution)),
+        ("plant", project.plants, _plant_tests(network, solution)),
+        ("pipe", network.plan.pipes, _pipe_tests(network, solution)),
+    )
+    return tuple(
+        Breaches(kind, place, [thing.id for thing in things], first_year, *np.broadcast_arrays(broken, value, limit))
+        for place, things, tests in places
+        for kind, broken, value, limit in tests
+        if broken.any()
+    )
+
+
+def epanet_breaches(network: Network, check: EpanetCheck) -> tuple[Breaches, ...]:
+    if check.agrees:
+        return ()
+    gap, first_year = np.nan_to_num(check.difference_m[None], nan=1e9), network.settings.horizon.first_year
+    limit = np.full(gap.shape, AGREEMENT_M)
+    return (Breaches("epanet", "plan", [network.plan.name], first_year, gap > limit, gap, limit),)
+
+
+def loss_m_per_km(network: Network, solution: Solution) -> Floats:
+    drop = abs(solution.head_m[network.start] - solution.head_m[network.end])
+    return np.where(solution.in_use, drop * (1e3 / network.length_m[:, None]), 0.0)
+
+
+def _customer_tests(network: Network, solution: Solution) -> Iterator[_Test]:
+    customers, nodes, most = network.customers, network.customer_nodes, network.settings.criteria.max_pressure_m
+    active, level, least = customers.active, customers.level_m[:, None], customers.min_pressure_m[:, None]
+    pressure, static = solution.head_m[nodes] - level, solution.static_head_m[nodes] - level
+    yield "unserved", active & (solution.source[nodes] < 0), 0.0, customers.mean_m3d
+    yield "no_level", active & np.isnan(level), 0.0, 0.0
+    yield "min_pressure", active & (pressure < least - _SLACK_M), pressure, least
+    yield "max_pressure", active & (static > most + _SLACK_M), static, most
+
+
+def _plant_tests(network: Network, solution: Solution) -> Iterator[_Test]:
+    plants, supply = network.plants, solution.supply_m3d
+    top, capacity = plants.max_head_m[:, None], plants.capacity_m3d[:, None]
+    head = np.where(np.isnan(network.pinned_head_m), solution.needed_head_m, solution.pump_head_m)
+    yield "no_level", (supply > 0) & np.isnan(plants.level_m)[:, None], 0.0, 0.0
+    yield "max_head", head > top + _SLACK_M, head, top
+    yield "capacity", supply > capacity + _SLACK, supply, capacity
+    yield "backflow", supply < -_BACKFLOW_M3D, -supply, 0.0
+
+
+def _pipe_tests(network: Network, solution: Solution) -> Iterator[_Test]:
+    criteria = network.settings.criteria
+    on_route, least = solution.route_pressure_m, criteria.min_route_pressure_m
+    yield "min_route_pressure", on_route < least - _SLACK_M, on_route, least
+    velocity = velocity_ms(solution.flow_m3s, network.bore_m[:, None])
+    yield "max_velocity", velocity > criteria.max_velocity_ms + _SLACK, velocity, criteria.max_velocity_ms
+    if criteria.max_loss_m_per_km is not None:
+        loss = loss_m_per_km(network, solution)
+        yield "max_loss", loss > criteria.max_loss_m_per_km + _SLACK, loss, criteria.max_loss_m_per_km
+    laid = (network.built[:, None] == np.arange(network.years)) & ~network.existing[:, None]
+    yield "forbidden_road", laid & (network.forbidden_m > 0)[:, None], network.forbidden_m[:, None], 0.0
+    yield "unknown_size", laid & (network.size < 0)[:, None], network.diameter_mm[:, None], 0.0

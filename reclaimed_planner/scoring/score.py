@@ -1,0 +1,159 @@
+"""A plan's score. It is always derived from the project and the plan, so it cannot be stale beside them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from reclaimed_planner.geo.ground import is_flat
+from reclaimed_planner.hydraulics.check import EpanetCheck, check_with_epanet
+from reclaimed_planner.hydraulics.headloss import velocity_ms
+from reclaimed_planner.hydraulics.network import Network, build_network
+from reclaimed_planner.hydraulics.solution import Solution
+from reclaimed_planner.hydraulics.tree import solve_tree
+from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.model.plan import Plan
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.scoring.costs import Costs, discount_factors, work_out_costs
+from reclaimed_planner.scoring.limits import Breaches, Problem, Violation, epanet_breaches, find_breaches, loss_m_per_km
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """Costs are discounted over the horizon; energy and CO2 are its totals."""
+
+    network: Network
+    solution: Solution
+    costs: Costs
+    breaches: tuple[Breaches, ...]
+    epanet: EpanetCheck | None = None
+    """`None` until EPANET has checked the plan."""
+
+    @property
+    def project(self) -> Project:
+        return self.network.project
+
+    @property
+    def plan(self) -> Plan:
+        return self.network.plan
+
+    @property
+    def feasible(self) -> bool:
+        return not self.breaches
+
+    @property
+    def lcc(self) -> float:
+        return self.construction_cost + self.operating_cost
+
+    @property
+    def construction_cost(self) -> float:
+        return float(self.costs.pipe_cost.sum()) + self.costs.equipment_cost
+
+    @property
+    def operating_cost(self) -> float:
+        return self.costs.electricity_cost + self.costs.production_cost
+
+    @property
+    def cost_per_m3(self) -> float | None:
+        """The level price that would repay the plan: life-cycle cost over volume, both discounted."""
+        volume = float(discount_factors(self.project.settings) @ self.costs.yearly_volume_m3)
+        return self.lcc / volume if volume > 0 else None
+
+    @property
+    def energy_kwh(self) -> float:
+        return float(self.costs.yearly_energy_kwh.sum())
+
+    @property
+    def co2_kg(self) -> float:
+        return self.energy_kwh * self.project.settings.economics.co2_kg_per_kwh
+
+    @property
+    def length_m(self) -> float:
+        return float(self.network.length_m.sum())
+
+    @property
+    def pump_head_m(self) -> dict[str, dict[int, float]]:
+        """By plant and year."""
+        calendar, heads = self.project.settings.horizon.calendar, self.solution.pump_head_m.tolist()
+        return {p.id: dict(zip(calendar, row, strict=True)) for p, row in zip(self.project.plants, heads, strict=True)}
+
+    @cached_property
+    def violations(self) -> tuple[Violation, ...]:
+        return tuple(violation for breaches in self.breaches for violation in breaches.violations())
+
+    @cached_property
+    def problems(self) -> tuple[Problem, ...]:
+        """The violations, with each place's years taken together."""
+        return tuple(problem for breaches in self.breaches for problem in breaches.problems())
+
+    @property
+    def problem_count(self) -> int:
+        return sum(int(breaches.broken.any(axis=1).sum()) for breaches in self.breaches)
+
+    @property
+    def unserved(self) -> tuple[str, ...]:
+        """The customers who go without water in any year in which they want it."""
+        return tuple(problem.worst.at for problem in self.problems if problem.worst.kind == "unserved")
+
+    @cached_property
+    def pressures_m(self) -> Floats:
+        """By node and year at peak flow; NaN where there is no water or no level."""
+        return self.solution.head_m - self.network.level_m[:, None]
+
+    @cached_property
+    def velocities_ms(self) -> Floats:
+        """By pipe and year at peak flow."""
+        return velocity_ms(self.solution.flow_m3s, self.network.bore_m[:, None])
+
+    @cached_property
+    def losses_m_per_km(self) -> Floats:
+        return loss_m_per_km(self.network, self.solution)
+
+    @property
+    def least_pressure_m(self) -> float | None:
+        """At any active customer in any year."""
+        pressures = self.pressures_m[self.network.customer_nodes][self.network.customers.active]
+        least = float(np.fmin.reduce(pressures, initial=np.nan))
+        return None if np.isnan(least) else least
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What could not be checked."""
+        return _unchecked(self.network)
+
+
+def score_plan(project: Project, plan: Plan) -> Score:
+    """Quick enough to follow every edit of a tree. A network with loops goes to EPANET."""
+    network = build_network(project, plan)
+    if network.forest.is_tree:
+        solution = solve_tree(network)
+    else:
+        from reclaimed_planner.hydraulics.loops import solve_loops  # spares the window SciPy's import at start-up
+
+        solution = solve_loops(network)
+    return Score(network, solution, work_out_costs(network, solution), find_breaches(network, solution))
+
+
+def verify_score(score: Score) -> Score:
+    """The score with EPANET's check of every year. A disagreement is a violation."""
+    if score.epanet is not None:
+        return score
+    check = check_with_epanet(score.network, score.solution)
+    return replace(score, epanet=check, breaches=score.breaches + epanet_breaches(score.network, check))
+
+
+def _unchecked(network: Network) -> tuple[str, ...]:
+    project, pipes = network.project, network.plan.pipes
+    if not pipes:
+        return ()
+    if is_flat(project):
+        return ("There is no terrain and no site has a level, so the ground is taken as flat.",)
+    blank = np.bincount(network.vertex_pipe, np.isnan(network.vertex_level_m)) > 2
+    blank |= np.isnan(network.level_m[network.start] + network.level_m[network.end])
+    if not blank.any():
+        return ()
+    if project.terrain is None:
+        return ("There is no terrain, so pressure is checked only at points that have a level.",)
+    ids = [pipes[row].id for row in np.flatnonzero(blank)]
+    named = ", ".join(ids[:8]) + (f" and {len(ids) - 8:,} more" if len(ids) > 8 else "")
+    return (f"The terrain does not cover all of {named}, so pressure along the route is not checked there.",)

@@ -1,0 +1,23 @@
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Other people's data, kept beside the checkout and never in it."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "cases").is_dir():
+        pytest.skip("the third-party cases in ../shared are not here")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def example():
+    """The five-area city with its three plans."""
+    from reclaimed_planner.files.example import example_project
+
+    return example_project()
