@@ -1,10 +1,11 @@
 """EPANET's second opinion on a solution, in every year."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from reclaimed_planner.hydraulics.engine import open_engine
+from reclaimed_planner.hydraulics.engine import EpanetError, open_engine
 from reclaimed_planner.hydraulics.network import Network
 from reclaimed_planner.hydraulics.solution import Solution
 from reclaimed_planner.model.arrays import Floats
@@ -17,7 +18,7 @@ class EpanetCheck:
     """One value for each year, at peak flow."""
 
     difference_m: Floats
-    """The largest gap between EPANET's head and ours at any node."""
+    """The largest gap between EPANET's head and ours at any node; NaN if EPANET found no solution."""
     least_pressure_m: Floats
     """EPANET's least pressure at an active customer; NaN in a year that has none."""
 
@@ -31,8 +32,8 @@ def check_with_epanet(network: Network, solution: Solution) -> EpanetCheck:
     served = network.customers.active & supplied[network.customer_nodes]
     demand = network.at_nodes(network.customers.peak_m3s * served)
     grade = network.plant_level_m[:, None] + solution.pump_head_m
-    head = np.empty(demand.shape)
-    with open_engine(network) as engine:
+    head = np.full(demand.shape, np.nan)
+    with suppress(EpanetError), open_engine(network) as engine:  # years left unsolved count as disagreeing
         for year in range(network.years):
             is_open = (network.built <= year) & supplied[network.start, year]
             head[:, year] = engine.solve(demand[:, year], grade[:, year], is_open)[0]

@@ -51,6 +51,7 @@ class Engine:
         linked = np.union1d(network.start[self._pipes], network.end[self._pipes])
         # EPANET numbers junctions before reservoirs.
         self._junctions, self._plants = linked[linked >= network.plant_count], linked[linked < network.plant_count]
+        self._spare = int(not len(self._junctions))  # EPANET refuses a network of reservoirs alone
         self._open = np.ones(len(self._pipes), dtype=bool)
         self._demand_lps = np.zeros(len(self._junctions))
         if len(self._pipes):
@@ -75,22 +76,25 @@ class Engine:
         self._call("init", os.fsencode(os.devnull), b"", _LPS, formula)
         self._call("setoption", _TRIALS, c_double(400))
         self._call("setoption", _ACCURACY, c_double(1e-6))
+        if self._spare:
+            self._call("addnode", b"spare", _JUNCTION, byref(index))
         for kind, nodes in ((_JUNCTION, self._junctions), (_RESERVOIR, self._plants)):
             for node in nodes.tolist():
                 self._call("addnode", b"%d" % node, kind, byref(index))
-        if not len(self._junctions):  # EPANET refuses a network of reservoirs alone
-            raise EpanetError("The pipes join plants and nothing else.")
         for pipe in self._pipes.tolist():
             ends = b"%d" % network.start[pipe], b"%d" % network.end[pipe]
             self._call("addlink", b"%d" % pipe, _PIPE, *ends, byref(index))
             data = network.length_m[pipe], network.bore_m[pipe] * 1e3, network.roughness[pipe], 0.0
             self._call("setpipedata", index, *map(c_double, data))
+        if self._spare:
+            self._call("addlink", b"spare", _PIPE, b"%d" % self._plants[0], b"spare", byref(index))
+            self._call("setpipedata", index, *map(c_double, (1.0, 100.0, network.roughness[0], 0.0)))
         self._call("openH")
 
     def _set_state(self, demand_lps: Floats, plant_head_m: Floats, is_open: Bools) -> None:
         for row in np.flatnonzero(demand_lps != self._demand_lps).tolist():
             self._call("setnodevalue", row + 1, _BASE_DEMAND, c_double(demand_lps[row]))
-        for row, head in enumerate(plant_head_m.tolist(), start=len(self._junctions)):
+        for row, head in enumerate(plant_head_m.tolist(), start=len(self._junctions) + self._spare):
             self._call("setnodevalue", row + 1, _ELEVATION, c_double(head))
         for row in np.flatnonzero(is_open != self._open).tolist():
             self._call("setlinkvalue", row + 1, _INITIAL_STATUS, c_double(float(is_open[row])))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import shapely
 from shapely import MultiPolygon, Polygon
 
 from reclaimed_planner.model.errors import InputError
@@ -42,6 +43,16 @@ class Project:
         """Areas with an outline, then those that only customers name."""
         named = [area.id for area in self.areas] + sorted({customer.area for customer in self.customers} - {""})
         return tuple(dict.fromkeys(named))
+
+    @cached_property
+    def area_of(self) -> Mapping[str, str]:
+        """Each customer's area: the one that it names, or else the first whose outline holds it, or else blank."""
+        areas = {customer.id: customer.area for customer in self.customers}
+        for area in self.areas:
+            if blank := [customer for customer in self.customers if not areas[customer.id]]:
+                inside = shapely.intersects_xy(area.outline, [c.x for c in blank], [c.y for c in blank])
+                areas |= {customer.id: area.id for customer, is_in in zip(blank, inside, strict=True) if is_in}
+        return areas
 
     def plan(self, name: str | None = None) -> Plan:
         """The plan of that name, or the newest."""

@@ -14,7 +14,7 @@ from reclaimed_planner.model.arrays import Bools, Floats
 
 Kind = Literal[
     "unserved", "min_pressure", "max_pressure", "min_route_pressure", "max_velocity", "max_loss", "max_head",
-    "capacity", "backflow", "forbidden_road", "unknown_size", "no_level", "epanet",
+    "capacity", "backflow", "forbidden_road", "unknown_size", "no_level", "epanet", "unsolved",
 ]  # fmt: skip
 Place = Literal["customer", "plant", "pipe", "plan"]
 
@@ -95,6 +95,11 @@ def epanet_breaches(network: Network, check: EpanetCheck) -> tuple[Breaches, ...
     gap, first_year = np.nan_to_num(check.difference_m[None], nan=1e9), network.settings.horizon.first_year
     limit = np.full(gap.shape, AGREEMENT_M)
     return (Breaches("epanet", "plan", [network.plan.name], first_year, gap > limit, gap, limit),)
+
+
+def unsolved_breaches(network: Network) -> tuple[Breaches, ...]:
+    nothing, first_year = np.zeros((1, network.years)), network.settings.horizon.first_year
+    return (Breaches("unsolved", "plan", [network.plan.name], first_year, nothing == 0, nothing, nothing),)
 
 
 def loss_m_per_km(network: Network, solution: Solution) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from reclaimed_planner.geo.ground import is_flat
 from reclaimed_planner.hydraulics.check import EpanetCheck, check_with_epanet
+from reclaimed_planner.hydraulics.engine import EpanetError
 from reclaimed_planner.hydraulics.headloss import velocity_ms
 from reclaimed_planner.hydraulics.network import Network, build_network
 from reclaimed_planner.hydraulics.solution import Solution
@@ -15,7 +16,15 @@ from reclaimed_planner.model.arrays import Floats
 from reclaimed_planner.model.plan import Plan
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.scoring.costs import Costs, discount_factors, work_out_costs
-from reclaimed_planner.scoring.limits import Breaches, Problem, Violation, epanet_breaches, find_breaches, loss_m_per_km
+from reclaimed_planner.scoring.limits import (
+    Breaches,
+    Problem,
+    Violation,
+    epanet_breaches,
+    find_breaches,
+    loss_m_per_km,
+    unsolved_breaches,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,12 +135,13 @@ def score_plan(project: Project, plan: Plan) -> Score:
     """Quick enough to follow every edit of a tree. A network with loops goes to EPANET."""
     network = build_network(project, plan)
     if network.forest.is_tree:
-        solution = solve_tree(network)
-    else:
-        from reclaimed_planner.hydraulics.loops import solve_loops  # spares the window SciPy's import at start-up
+        return _score(network, solve_tree(network))
+    from reclaimed_planner.hydraulics.loops import solve_loops  # spares the window SciPy's import at start-up
 
-        solution = solve_loops(network)
-    return Score(network, solution, work_out_costs(network, solution), find_breaches(network, solution))
+    try:
+        return _score(network, solve_loops(network))
+    except EpanetError:  # the plan fails, and its spanning tree gives figures to show meanwhile
+        return _score(network, solve_tree(network), unsolved_breaches(network))
 
 
 def verify_score(score: Score) -> Score:
@@ -140,6 +150,10 @@ def verify_score(score: Score) -> Score:
         return score
     check = check_with_epanet(score.network, score.solution)
     return replace(score, epanet=check, breaches=score.breaches + epanet_breaches(score.network, check))
+
+
+def _score(network: Network, solution: Solution, more: tuple[Breaches, ...] = ()) -> Score:
+    return Score(network, solution, work_out_costs(network, solution), find_breaches(network, solution) + more)
 
 
 def _unchecked(network: Network) -> tuple[str, ...]:

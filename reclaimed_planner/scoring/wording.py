@@ -20,7 +20,12 @@ _WORDS: dict[Kind, tuple[str, Quantity, str]] = {
     "forbidden_road": ("Forbidden road", "length", "{at} follows a forbidden road for {value}"),
     "unknown_size": ("Size not in the catalogue", "diameter", "{at} is {value}, which the catalogue does not list"),
     "no_level": ("No ground level", "level", "{at} has no elevation, and no terrain gives it one"),
-    "epanet": ("EPANET disagrees", "head", "EPANET's heads differ from this plan's by {value}; they must be within {limit}"),
+    "epanet": (
+        "EPANET disagrees",
+        "head",
+        "EPANET's heads differ from this plan's by {value}; they must be within {limit}",
+    ),
+    "unsolved": ("Not solved", "head", "EPANET cannot balance the flows, so the figures leave out the loops"),
 }
 
 

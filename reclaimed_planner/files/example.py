@@ -1,0 +1,53 @@
+"""The five-area city, and the three plans that the study by Koizumi, Adachi and Takahashi compares."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from reclaimed_planner.files.new_project import build_project
+from reclaimed_planner.files.resources import resource_path
+from reclaimed_planner.model.edits import put_plan
+from reclaimed_planner.model.pipe_edits import step_diameter
+from reclaimed_planner.model.progress import Progress, ignore_progress, part_of
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.planning.methods import make_plan
+from reclaimed_planner.scoring.score import score_plan
+
+EXAMPLES = ("five-areas",)
+_TRUNK_SHARE = 0.4
+"""A trunk pipe carries at least this share of its plant's flow."""
+
+
+def example_project(*, progress: Progress = ignore_progress) -> Project:
+    """The five-area city with its three plans, computed afresh."""
+    return add_example_plans(example_city(), progress)
+
+
+def example_city() -> Project:
+    folder = resource_path("examples", EXAMPLES[0])
+    return build_project(
+        roads=folder / "roads.csv",
+        plants=folder / "plants.csv",
+        customers=folder / "customers.csv",
+        areas=folder / "areas.csv",
+        terrain=folder / "terrain.asc",
+        water=folder / "water.csv",
+        settings=folder / "settings.toml",
+        title="Five areas",
+    ).project
+
+
+def add_example_plans(project: Project, progress: Progress = ignore_progress) -> Project:
+    for number, plant in enumerate(("W2", "W1")):
+        stage, name = part_of(progress, number / 2, (number + 1) / 2), f"Plan {number + 1}"
+        plan = make_plan(project, method="classic", name=name, assignment={"A3": plant}, progress=stage)
+        project = put_plan(project, plan)
+    project = put_plan(project, replace(project.plan("Plan 2"), name="Plan 3", method="manual"))
+    return step_diameter(project, "Plan 3", _trunk_pipes(project, "Plan 3"), 1)
+
+
+def _trunk_pipes(project: Project, name: str) -> list[str]:
+    score = score_plan(project, project.plan(name))
+    plant = score.network.forest.plant[score.network.start]
+    share = abs(score.solution.flow_m3s[:, -1]) / score.solution.peak_supply_m3s[plant, -1]
+    return [score.plan.pipes[row].id for row in np.flatnonzero(share >= _TRUNK_SHARE)]

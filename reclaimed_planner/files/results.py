@@ -1,0 +1,108 @@
+"""A scored plan as plain records, for JSON and for the attributes of exported layers."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from reclaimed_planner.scoring.score import Score
+
+Record = dict[str, Any]
+
+
+def summary_record(score: Score) -> Record:
+    return {
+        "name": score.plan.name,
+        "method": score.plan.method,
+        "feasible": score.feasible,
+        "currency": score.project.settings.economics.currency,
+        "lcc": score.lcc,
+        "construction_cost": score.construction_cost,
+        "operating_cost": score.operating_cost,
+        "cost_per_m3": score.cost_per_m3,
+        "energy_kwh": score.energy_kwh,
+        "co2_kg": score.co2_kg,
+        "length_m": score.length_m,
+    }
+
+
+def plan_record(score: Score) -> Record:
+    """All that `plan --json` and `evaluate --json` print."""
+    pipes = zip(pipe_records(score), score.plan.pipes, strict=True)
+    return summary_record(score) | {
+        "crs": score.project.crs,
+        "assignment": dict(score.plan.assignment),
+        "pump_head_m": {plant: {str(y): h for y, h in heads.items()} for plant, heads in score.pump_head_m.items()},
+        "violations": [asdict(violation) for violation in score.violations],
+        "unserved": list(score.unserved),
+        "notes": list(score.notes),
+        "epanet": _epanet_record(score),
+        "years": year_records(score),
+        "nodes": node_records(score),
+        "pipes": [record | {"path": pipe.route.xy.tolist()} for record, pipe in pipes],
+    }
+
+
+def year_records(score: Score) -> list[Record]:
+    """What is spent and used in each year, not discounted."""
+    costs = score.costs
+    return _records(
+        year=score.project.settings.horizon.calendar,
+        construction=costs.yearly_capital,
+        operation=costs.yearly_operation,
+        volume_m3=costs.yearly_volume_m3,
+        energy_kwh=costs.yearly_energy_kwh,
+        co2_kg=costs.yearly_energy_kwh * score.project.settings.economics.co2_kg_per_kwh,
+    )
+
+
+def node_records(score: Score, year: int | None = None) -> list[Record]:
+    """At that year's peak flow."""
+    network, column = score.network, score.project.settings.horizon.index(year)
+    return _records(
+        id=network.node_ids,
+        kind=[network.node_kind(node) for node in range(len(network.node_ids))],
+        x=network.node_xy[:, 0],
+        y=network.node_xy[:, 1],
+        elevation_m=network.level_m,
+        demand_m3d=network.at_nodes(network.customers.mean_m3d[:, column]),
+        head_m=score.solution.head_m[:, column],
+        pressure_m=score.pressures_m[:, column],
+        plant=[network.node_ids[plant] if plant >= 0 else None for plant in score.solution.source[:, column]],
+    )
+
+
+def pipe_records(score: Score, year: int | None = None) -> list[Record]:
+    """Every pipe of the plan, built yet or not, at that year's peak flow."""
+    network, pipes, column = score.network, score.plan.pipes, score.project.settings.horizon.index(year)
+    ends = {"id": [p.id for p in pipes], "from": [p.start for p in pipes], "to": [p.end for p in pipes]}
+    return _records(
+        **ends,
+        length_m=network.length_m,
+        diameter_mm=[int(p.diameter_mm) if p.diameter_mm == int(p.diameter_mm) else p.diameter_mm for p in pipes],
+        bore_mm=(network.bore_m * 1e3).round(6),
+        year=[pipe.year for pipe in pipes],
+        existing=network.existing,
+        locked=[pipe.locked for pipe in pipes],
+        price=score.costs.pipe_capital,
+        flow_lps=score.solution.flow_m3s[:, column] * 1e3,
+        velocity_ms=score.velocities_ms[:, column],
+        loss_m_per_km=score.losses_m_per_km[:, column],
+    )
+
+
+def _epanet_record(score: Score) -> Record | None:
+    if score.epanet is None:
+        return None
+    return {"agrees": score.epanet.agrees, "largest_difference_m": _plain(float(score.epanet.difference_m.max()))}
+
+
+def _records(**columns: Any) -> list[Record]:
+    lists = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
+    return [dict(zip(columns, map(_plain, row), strict=True)) for row in zip(*lists, strict=True)]
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,109 @@
+"""Road lines as a graph of straight edges. No point is ever moved, so a route stays on the roads as drawn."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reclaimed_planner.geo.segments import Segments, boxes_around, cross, lengths_of, nearest_on, segments_of
+from reclaimed_planner.model.arrays import Bools, Floats, Ints, Objects
+from reclaimed_planner.model.memo import memo_by_identity
+from reclaimed_planner.model.project import Project
+
+_WELD_M = 0.001
+
+
+@dataclass(frozen=True, eq=False)
+class RoadGraph:
+    xy: Floats
+    a: Ints
+    b: Ints
+    road: Ints
+    """The road of each edge. A link across a gap belongs to the road whose end it extends."""
+    joined_xy: Floats
+    """Loose ends that were joined to a road within the tolerance."""
+    crossing_xy: Floats
+    """Junctions made where roads cross without a shared vertex."""
+
+
+def road_graph(project: Project) -> RoadGraph:
+    roads = project.roads
+    return _node_lines(roads.lines, roads.bridge, roads.tunnel, project.settings.map.join_tolerance_m)
+
+
+def weld(xy: Floats) -> tuple[Floats, Ints]:
+    """The distinct points, to a millimetre, and which of them each point is."""
+    cells = np.round(xy / _WELD_M)
+    _, first, node = np.unique(cells[:, 0] + 1j * cells[:, 1], return_index=True, return_inverse=True)
+    return xy[first], node.astype(np.int64)
+
+
+def cut_segments(a: Floats, b: Floats, segment: Ints, at: Floats) -> tuple[Floats, Floats, Ints]:
+    """The pieces' two ends, and the segment that each is part of."""
+    owner = np.concatenate([np.arange(len(a)), segment, np.arange(len(a))])
+    points = np.concatenate([a, at, b])
+    along = np.concatenate([np.full(len(a), -1.0), lengths_of(at - a[segment]), np.full(len(a), np.inf)])
+    order = np.lexsort((along, owner))
+    owner, points = owner[order], points[order]
+    first = np.flatnonzero(owner[1:] == owner[:-1])
+    return points[first], points[first + 1], owner[first]
+
+
+@memo_by_identity(keep=2)
+def _node_lines(lines: Objects, bridge: Bools, tunnel: Bools, tolerance_m: float) -> RoadGraph:
+    segments, off_grade = segments_of(lines), bridge | tunnel
+    vertices, vertex = weld(np.concatenate([segments.a, segments.b]))
+    first, second, crossing_xy, is_new = _crossings(segments, vertex.reshape(2, -1), off_grade[segments.line])
+    ends = _Ends(segments, vertex, len(vertices))
+    end, target, target_xy = _near_misses(segments, ends, off_grade, max(tolerance_m, 2 * _WELD_M))
+    cut, cut_xy = np.concatenate([first, second, target]), np.concatenate([crossing_xy, crossing_xy, target_xy])
+    piece_a, piece_b, segment = cut_segments(segments.a, segments.b, cut, cut_xy)
+    xy, node = weld(np.concatenate([piece_a, ends.xy[end], piece_b, target_xy]))
+    a, b = node.reshape(2, -1)
+    road = np.concatenate([segments.line[segment], ends.line[end]])
+    has_gap = lengths_of(ends.xy[end] - target_xy) > _WELD_M
+    joined = np.unique(end[ends.loose[end] & has_gap])
+    return RoadGraph(xy, a[a != b], b[a != b], road[a != b], ends.xy[joined], weld(crossing_xy[is_new])[0])
+
+
+class _Ends:
+    """The first and last point of every line."""
+
+    def __init__(self, segments: Segments, vertex: Ints, vertex_count: int) -> None:
+        first = np.flatnonzero(np.diff(segments.line, prepend=-1))
+        last = np.flatnonzero(np.diff(segments.line, append=-1))
+        self.xy = np.concatenate([segments.a[first], segments.b[last]])
+        self.line = np.concatenate([segments.line[first], segments.line[last]])
+        self.vertex = vertex[np.concatenate([first, last + len(segments.a)])]
+        self.loose = np.bincount(vertex, minlength=vertex_count)[self.vertex] == 1
+        self.of_segments = vertex.reshape(2, -1)
+
+
+def _crossings(segments: Segments, vertex: Ints, off_grade: Bools) -> tuple[Ints, Ints, Floats, Bools]:
+    """Pairs of segments on the ground that meet away from a shared vertex, the place, and whether they pass through."""
+    i, j = segments.index.query(segments.index.geometries)
+    apart = (vertex[:, None, i] != vertex[None, :, j]).all(axis=(0, 1))
+    keep = (i < j) & apart & ~off_grade[i] & ~off_grade[j]
+    i, j = i[keep], j[keep]
+    u, v, gap = segments.b[i] - segments.a[i], segments.b[j] - segments.a[j], segments.a[j] - segments.a[i]
+    with np.errstate(divide="ignore", invalid="ignore"):  # parallel segments do not cross
+        s, t = cross(gap, v) / cross(u, v), cross(gap, u) / cross(u, v)
+    inside = np.minimum(np.minimum(s, 1 - s) * lengths_of(u), np.minimum(t, 1 - t) * lengths_of(v))
+    meet = inside >= -1e-6
+    return i[meet], j[meet], segments.a[i[meet]] + s[meet, None] * u[meet], inside[meet] > _WELD_M
+
+
+def _near_misses(segments: Segments, ends: _Ends, off_grade: Bools, tolerance_m: float) -> tuple[Ints, Ints, Floats]:
+    """Each end that stops within the tolerance of another road, with that road's nearest segment and point."""
+    end, segment = segments.index.query(boxes_around(ends.xy, ends.xy, tolerance_m))
+    _, xy = nearest_on(segments.a[segment], segments.b[segment], ends.xy[end])
+    gap, line = lengths_of(xy - ends.xy[end]), segments.line[segment]
+    order = np.lexsort((gap, line, end))
+    order = order[(np.diff(end[order], prepend=-1) != 0) | (np.diff(line[order], prepend=-1) != 0)]
+    end, segment, xy, gap, line = end[order], segment[order], xy[order], gap[order], line[order]
+    keep = (gap <= tolerance_m) & (ends.of_segments[:, segment] != ends.vertex[end]).all(axis=0)
+    # A bridge or tunnel meets other roads only where it ends, and not where it merely passes to its next piece.
+    keep &= ends.loose[end] | ~off_grade[ends.line[end]]
+    over = np.flatnonzero(keep & off_grade[line])
+    line_ends = ends.xy.reshape(2, -1, 2)[:, np.searchsorted(ends.line[: len(ends.line) // 2], line[over])]
+    keep[over] = np.minimum(*(lengths_of(each - xy[over]) for each in line_ends)) <= tolerance_m
+    return end[keep], segment[keep], xy[keep]

@@ -1,0 +1,83 @@
+"""The part of the road graph where pipes may be laid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import connected_components
+
+from reclaimed_planner.geo.ground import sample_ground
+from reclaimed_planner.geo.noding import RoadGraph, road_graph
+from reclaimed_planner.geo.segments import lengths_of, nearest_on, straight_lines
+from reclaimed_planner.model.arrays import Floats, Ints, Objects
+from reclaimed_planner.model.memo import memo_by_identity
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.roads import Roads
+from reclaimed_planner.model.terrain import Terrain
+
+
+@dataclass(frozen=True, eq=False)
+class Streets:
+    """Straight edges, at most one between two nodes."""
+
+    xy: Floats
+    a: Ints
+    b: Ints
+    cost_factor: Floats
+    off_terrain: Floats
+    """1 for an edge whose ground is unknown although there is terrain, else 0."""
+
+    @cached_property
+    def weighted_m(self) -> Floats:
+        return lengths_of(self.xy[self.b] - self.xy[self.a]) * self.cost_factor
+
+    @cached_property
+    def matrix(self) -> csr_array:
+        return coo_array((self.weighted_m, (self.a, self.b)), shape=(len(self.xy),) * 2).tocsr()
+
+    @cached_property
+    def component(self) -> Ints:
+        """Of each edge. Roads of one component all reach one another."""
+        return connected_components(self.matrix, directed=False)[1][self.a].astype(np.int64)
+
+    @cached_property
+    def lines(self) -> Objects:
+        return straight_lines(self.xy[self.a], self.xy[self.b])
+
+    @cached_property
+    def index(self) -> shapely.STRtree:
+        return shapely.STRtree(self.lines)
+
+    def nearest(self, xy: Floats, within_m: float, component: int | None = None) -> tuple[Ints, Floats]:
+        """For each point, the nearest edge and the nearest point of it; -1 and the point itself if none is near."""
+        edges, index = (np.arange(len(self.a)), self.index) if component is None else _part(self, component)
+        edge, at = np.full(len(xy), -1), xy.copy()
+        if len(xy):
+            point, found = index.query_nearest(shapely.points(xy), max_distance=within_m, all_matches=False)
+            found = edge[point] = edges[found]
+            at[point] = nearest_on(self.xy[self.a[found]], self.xy[self.b[found]], xy[point])[1]
+        return edge, at
+
+
+def streets_of(project: Project) -> Streets:
+    return _allowed(road_graph(project), project.roads, project.terrain, project.crs)
+
+
+@memo_by_identity(keep=2)
+def _allowed(graph: RoadGraph, roads: Roads, terrain: Terrain | None, crs: str | None) -> Streets:
+    rows = np.flatnonzero(~roads.forbidden[graph.road])
+    a, b = np.minimum(graph.a, graph.b)[rows], np.maximum(graph.a, graph.b)[rows]
+    factor = roads.cost_factor[graph.road[rows]]
+    order = np.lexsort((factor, b, a))
+    order = order[(np.diff(a[order], prepend=-1) != 0) | (np.diff(b[order], prepend=-1) != 0)]
+    a, b = a[order], b[order]
+    unknown = np.isnan(sample_ground(terrain, crs, graph.xy)) & (terrain is not None)
+    return Streets(graph.xy, a, b, factor[order], (unknown[a] | unknown[b]) * 1.0)
+
+
+@memo_by_identity(keep=16)
+def _part(streets: Streets, component: int) -> tuple[Ints, shapely.STRtree]:
+    edges = np.flatnonzero(streets.component == component)
+    return edges, shapely.STRtree(streets.lines[edges])

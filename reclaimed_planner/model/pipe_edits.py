@@ -1,0 +1,74 @@
+"""Edits of a plan's pipes and pump heads. Each takes the project and a plan's name, and returns a new project."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from reclaimed_planner.model.edits import put_plan
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.plan import Pipe
+from reclaimed_planner.model.project import Project
+
+
+def set_diameter(project: Project, plan: str, pipes: Iterable[str], diameter_mm: float) -> Project:
+    """A new pipe takes a size from the catalogue; an existing one takes any bore."""
+    sizes = [size.diameter_mm for size in project.settings.catalogue]
+
+    def resized(pipe: Pipe) -> Pipe:
+        if not (diameter_mm in sizes or (pipe.existing and 0 < diameter_mm < math.inf)):
+            listed = ", ".join(f"{size:g}" for size in sizes)
+            raise InputError(f"The catalogue has no size of {diameter_mm:g} mm. It has {listed}.")
+        return replace(pipe, diameter_mm=float(diameter_mm))
+
+    return _change_pipes(project, plan, pipes, resized)
+
+
+def step_diameter(project: Project, plan: str, pipes: Iterable[str], steps: int) -> Project:
+    """Move each pipe up or down the catalogue, as far as it goes. Existing pipes stay as they are."""
+    sizes = [size.diameter_mm for size in project.settings.catalogue]
+
+    def stepped(pipe: Pipe) -> Pipe:
+        beyond = [size for size in sizes if (size - pipe.diameter_mm) * steps > 0][:: 1 if steps > 0 else -1]
+        return pipe if pipe.existing or not beyond else replace(pipe, diameter_mm=beyond[: abs(steps)][-1])
+
+    return _change_pipes(project, plan, pipes, stepped)
+
+
+def set_year(project: Project, plan: str, pipes: Iterable[str], year: int) -> Project:
+    project.settings.horizon.index(year)
+    return _change_pipes(project, plan, pipes, lambda pipe: replace(pipe, year=int(year)))
+
+
+def lock_pipes(project: Project, plan: str, pipes: Iterable[str], locked: bool = True) -> Project:
+    """Locked pipes keep their route, diameter and year when the plan is sized or planned again."""
+    return _change_pipes(project, plan, pipes, lambda pipe: replace(pipe, locked=locked))
+
+
+def delete_pipes(project: Project, plan: str, pipes: Iterable[str]) -> Project:
+    old = project.plan(plan)
+    gone = {old.pipe(pipe).id for pipe in _ids(pipes)}
+    return put_plan(project, replace(old, pipes=tuple(pipe for pipe in old.pipes if pipe.id not in gone)))
+
+
+def pin_head(project: Project, plan: str, plant: str, year: int, head_m: float | None) -> Project:
+    """Fix a plant's pump head in one year. With `None` it follows the plan again."""
+    project.settings.horizon.index(year)
+    if all(each.id != plant for each in project.plants):
+        raise InputError(f"There is no plant {plant!r}.")
+    if head_m is not None and not 0 <= head_m < math.inf:
+        raise InputError(f"A pump head must be 0 or more, not {head_m:g}.")
+    old = project.plan(plan)
+    heads = {key: head for key, head in {**old.pinned_head_m, (plant, year): head_m}.items() if head is not None}
+    return put_plan(project, replace(old, pinned_head_m=heads))
+
+
+def _change_pipes(project: Project, plan: str, pipes: Iterable[str], change: Callable[[Pipe], Pipe]) -> Project:
+    old = project.plan(plan)
+    changed = list(old.pipes)
+    for pipe in [old.pipe(pipe_id) for pipe_id in _ids(pipes)]:
+        changed[old.pipe_index[pipe.id]] = change(pipe)
+    return put_plan(project, replace(old, pipes=tuple(changed)))
+
+
+def _ids(pipes: Iterable[str]) -> Iterable[str]:
+    return [pipes] if isinstance(pipes, str) else pipes

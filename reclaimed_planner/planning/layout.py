@@ -1,0 +1,55 @@
+"""From trees in the corridors to a plan's pipes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reclaimed_planner.hydraulics.forest import grow_forest
+from reclaimed_planner.model.arrays import Ints
+from reclaimed_planner.model.naming import fresh_ids
+from reclaimed_planner.model.plan import Pipe, Route
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.planning.corridors import Corridors
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    corridors: Corridors
+    edges: Ints
+
+
+def lay_pipes(project: Project, trees: Sequence[Tree], kept: Sequence[Pipe] = ()) -> tuple[Pipe, ...]:
+    """A pipe from each fork to the next, numbered outwards from the plants. Sizes and years are still to choose."""
+    taken = {name for pipe in kept for name in (pipe.id, pipe.start, pipe.end)} | set(project.sites)
+    # Not "P": plants are often numbered so, and a violation names its place by id alone.
+    pipe_ids, junction_ids = fresh_ids("L", taken), fresh_ids("J", taken)
+    size, year = project.settings.catalogue[-1].diameter_mm, project.settings.horizon.first_year
+    laid = [
+        Pipe(next(pipe_ids), start, end, route, size, year)
+        for tree in trees
+        for start, end, route in _runs(tree, junction_ids)
+    ]
+    return (*laid, *kept)
+
+
+def _runs(tree: Tree, junction_ids: Iterator[str]) -> Iterator[tuple[str, str, Route]]:
+    corridors, root = tree.corridors, tree.corridors.root
+    swap = np.arange(corridors.node_count)
+    swap[[0, root]] = root, 0  # a forest's root is node 0
+    a, b = corridors.a[tree.edges], corridors.b[tree.edges]
+    forest = grow_forest(corridors.node_count, 1, swap[a], swap[b])
+    degree = np.bincount(np.append(a, b), minlength=corridors.node_count)
+    names, start, points = dict(corridors.name_of), root, []
+    # The walk is depth first, so the edges of one run follow one another.
+    for place in forest.fed.tolist():
+        node, above, edge = int(swap[place]), int(swap[forest.parent[place]]), int(tree.edges[forest.feed[place]])
+        if corridors.kept_row[edge] >= 0:
+            continue
+        if above in names:
+            start, points = above, []
+        points.append(corridors.path(edge, above))
+        if node not in names and degree[node] != 2:
+            names[node] = next(junction_ids)
+        if node in names:
+            yield names[start], names[node], Route(np.concatenate(points))
