@@ -1,0 +1,86 @@
+"""Checks that need more than one file."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import shapely
+
+from reclaimed_planner.files.reading.features import ids_of
+from reclaimed_planner.files.reading.layer import Findings
+from reclaimed_planner.files.reading.table import Table
+from reclaimed_planner.files.spelling import closest, counted, listed, suggestion
+from reclaimed_planner.geo.ground import is_flat, sample_ground, site_levels
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.sites import Site
+
+_LEVELS_DIFFER_M = 10.0
+_LONG_AGO_YEARS = 200
+
+
+def check_distinct_ids(plants: Table, customers: Table, findings: Findings) -> None:
+    plant_rows = {name: row for row, name in enumerate(ids_of(plants)) if name}
+    findings.problems += [
+        f"{customers.place(row, 'id')}: {name!r} is also the id of a plant ({plants.place(plant_rows[name])})."
+        for row, name in enumerate(ids_of(customers))
+        if name in plant_rows
+    ]
+
+
+def check_assigned_plants(assignment: Mapping[str, str], source: str, plants: Table, findings: Findings) -> None:
+    known = ids_of(plants)
+    findings.problems += [
+        f"{source}: [assignment] {area} names the unknown plant {plant!r}. {suggestion(plant, known)}".rstrip()
+        for area, plant in assignment.items()
+        if plant not in known
+    ]
+
+
+def check_assigned_areas(project: Project, source: str, findings: Findings) -> None:
+    assignment, known = project.settings.assignment, project.area_ids
+    for area in assignment:
+        if area in known:
+            continue
+        message = f"{source}: [assignment] names the area {area!r}, which has no outline and no customer."
+        if meant := closest(area, (name for name in known if name not in assignment), cutoff=0.8):
+            findings.problems.append(f"{message} Did you mean {meant}?")
+        else:
+            findings.notes.append(message)
+
+
+def check_levels(project: Project, sites: Sequence[Site], table: Table, findings: Findings) -> None:
+    """Every site needs a ground level, unless none has one."""
+    cause = "there is no terrain" if project.terrain is None else "it is outside the terrain or on a cell without data"
+    findings.problems += [
+        f"{table.place(row, 'elevation_m')}: {sites[row].id!r} has no elevation, and {cause}."
+        for row in np.flatnonzero(np.isnan(site_levels(project, sites))).tolist()
+        if table.shapes[row] is not None and (row, "elevation_m") not in table.reported
+    ]
+    given = np.array([site.elevation_m for site in sites], dtype=float)
+    gaps = abs(given - sample_ground(project.terrain, project.crs, np.array([site.xy for site in sites])))
+    if np.isfinite(gaps).any() and (gap := np.nanmedian(gaps)) > _LEVELS_DIFFER_M:
+        findings.notes.append(
+            f"{table.layer.source}: its elevations are typically {gap:,.0f} m from the terrain's. "
+            "Check the units and the datum of both."
+        )
+
+
+def note_ground(project: Project, findings: Findings) -> None:
+    if is_flat(project):
+        findings.notes.append("There is no terrain and no elevation, so the ground is taken as flat.")
+    elif project.terrain is None:
+        findings.notes.append("There is no terrain, so hills between the plants and customers are not seen.")
+    else:
+        xy, owner = shapely.get_coordinates(project.roads.lines, return_index=True)
+        if bare := len(np.unique(owner[np.isnan(sample_ground(project.terrain, project.crs, xy))])):
+            findings.notes.append(f"The terrain has no level for part or all of {counted(bare, 'road')}.")
+
+
+def note_start_years(project: Project, source: str, findings: Findings) -> None:
+    horizon = project.settings.horizon
+    years = {customer.id: customer.start_year for customer in project.customers if customer.start_year is not None}
+    if late := [name for name, year in years.items() if year > horizon.last_year]:
+        findings.notes.append(f"{source}: starting after the final year, {horizon.last_year}: {listed(late)}.")
+    if early := [name for name, year in years.items() if year < horizon.first_year - _LONG_AGO_YEARS]:
+        findings.notes.append(
+            f"{source}: start_year is a calendar year, so these draw water from {horizon.first_year}: {listed(early)}."
+        )

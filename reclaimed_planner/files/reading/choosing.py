@@ -1,0 +1,29 @@
+"""Picking one layer or sheet from a file that has several."""
+
+from collections.abc import Sequence
+
+from reclaimed_planner.files.reading.roles import Role
+from reclaimed_planner.files.spelling import listed, suggestion
+from reclaimed_planner.model.errors import InputError
+
+LAYER_MARK = "|layername="  # as QGIS writes it
+
+
+def choose_layer(source: str, names: Sequence[str], fitting: Sequence[str], role: Role, asked: str | None) -> str:
+    """The layer asked for, or the only one that has the role's name, or the only one whose content fits."""
+    if not names:
+        raise InputError(f"{source} holds no layer.")
+    if asked is not None:
+        if asked not in names:
+            raise InputError(f"{source} has no layer or sheet {asked!r}. {suggestion(asked, names)}")
+        return asked
+    exact = [name for name in names if name.casefold() == role.name]
+    named = [name for name in fitting if any(word in name.casefold() for word in role.layer_names)]
+    for candidates in (names, exact, named, fitting):
+        if len(candidates) == 1:
+            return candidates[0]
+    choice = named or fitting or names
+    raise InputError(
+        f"{source} has several layers or sheets that could be the {role.name}: {listed(choice)}. "
+        f'Name one, as in "{source}{LAYER_MARK}{choice[0]}".'
+    )

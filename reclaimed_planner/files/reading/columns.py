@@ -1,0 +1,115 @@
+"""Guessing which heading holds which column, and in what unit."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+from reclaimed_planner.files.reading.layer import Findings, Layer
+from reclaimed_planner.files.reading.roles import Column, Role, Unit
+from reclaimed_planner.files.spelling import closest, listed
+
+_REMARK = re.compile(r"\s*[(\[].*[)\]]\s*$")
+_FILLER = re.compile(r"(?<=[\W_])(?:per|in)(?=[\W_])")
+
+
+@dataclass(frozen=True)
+class Choice:
+    heading: str
+    unit: Unit | None = None
+    """`None` where the heading names none."""
+
+
+Choices = Mapping[str, Choice]
+"""The heading chosen for each column of a role, by the column's name."""
+
+
+def guess_columns(layer: Layer, role: Role, findings: Findings) -> dict[str, Choice]:
+    choices: dict[str, Choice] = {}
+    for column in role.columns:
+        ranked = sorted(
+            (found for heading in layer.columns if (found := _match(heading, column))), key=lambda found: found[0]
+        )
+        if not ranked:
+            continue
+        rank, choice = ranked[0]
+        rivals = [other.heading for other_rank, other in ranked if other_rank == rank]
+        if len(rivals) > 1:
+            findings.problems.append(
+                f"{layer.source}: the columns {' and '.join(rivals)} could each be {column.name}. Rename or remove one."
+            )
+        if column.units and choice.unit is None and _REMARK.search(_folded(choice.heading)):
+            findings.problems.append(
+                f"{layer.source}, column {choice.heading}: the unit is not known. "
+                f"Use one of {', '.join(unit.label for unit in column.units)}."
+            )
+        choices[column.name] = choice
+    return choices
+
+
+def report_columns(layer: Layer, role: Role, choices: Choices, findings: Findings) -> None:
+    """Say which columns are missing, which were taken for what, and which are not used."""
+    spare = [heading for heading in layer.columns if heading not in {each.heading for each in choices.values()}]
+    for column in role.columns:
+        choice = choices.get(column.name)
+        if choice is not None:
+            findings.notes += _how_read(layer, column, choice)
+        elif column.required:
+            findings.problems.append(
+                f"{layer.source} has no column {column.name}. "
+                + (_near_miss(column, spare) or f"Its columns are {listed(layer.columns) or 'none'}.")
+            )
+        elif hint := _near_miss(column, spare):
+            findings.notes.append(f"{layer.source} has no column {column.name}. {hint}")
+    if spare and len(role.columns) > 1:
+        findings.notes.append(f"{layer.source}: columns not used: {listed(spare)}.")
+
+
+def count_known(headings: Iterable[object], role: Role) -> int:
+    """How many of a role's columns a row names, which tells the header from a title or from data."""
+    texts = [heading for heading in headings if isinstance(heading, str) and len(heading) < 80]
+    return sum(any(_match(text, column) for text in texts) for column in role.columns)
+
+
+def _how_read(layer: Layer, column: Column, choice: Choice) -> list[str]:
+    start = f"{layer.source}: {choice.heading}"
+    if column.units and choice.unit is None:
+        return [f"{start} names no unit, and was taken as {column.units[0].label}."]
+    if choice.unit is not None and choice.unit.factor != 1:
+        return [f"{start} was converted from {choice.unit.label} to {column.units[0].label}."]
+    return [] if _key(choice.heading) == _key(column.name) else [f"{start} was taken as {column.name}."]
+
+
+def _near_miss(column: Column, spare: list[str]) -> str:
+    stem = column.aliases.split()[0]
+    like = closest(column.name, spare, cutoff=0.8) or next(
+        (heading for heading in spare if len(stem) > 4 and stem in _key(heading)), None
+    )
+    return f"If {like} is meant, rename it." if like else ""
+
+
+def _match(heading: str, column: Column) -> tuple[int, Choice] | None:
+    """How well a heading fits a column (less is better), and the choice that it makes."""
+    key, bare = _key(heading), _key(_REMARK.sub("", _folded(heading)))
+    if key == _key(column.name):
+        return -1, Choice(heading, column.units[0] if column.units else None)
+    for rank, alias in enumerate(column.aliases.split()):
+        if not key.startswith(alias):
+            continue
+        for unit in column.units:
+            if key[len(alias) :] in unit.spellings.split():
+                return 2 * rank, Choice(heading, unit)
+        # A remark in brackets is harmless after a number, but "Area (m²)" is not the name of an area.
+        if key == alias or (bare == alias and column.kind != "text"):
+            return 2 * rank + 1, Choice(heading)
+    return None
+
+
+def _folded(heading: str) -> str:
+    return unicodedata.normalize("NFKC", heading).casefold()
+
+
+@lru_cache(maxsize=4096)
+def _key(heading: str) -> str:
+    return re.sub(r"[\W_]+", "", _FILLER.sub("", _folded(heading)))

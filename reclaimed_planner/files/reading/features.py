@@ -1,0 +1,196 @@
+"""Tables as the model's roads, plants, customers, areas and water."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import numpy as np
+import shapely
+from shapely import GeometryType, MultiPolygon, Polygon
+
+from reclaimed_planner.files.reading.layer import Findings
+from reclaimed_planner.files.reading.table import Table
+from reclaimed_planner.files.spelling import counted, listed
+from reclaimed_planner.model.arrays import Bools, Floats, Ints, Objects
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.naming import fresh_ids
+from reclaimed_planner.model.roads import Roads
+from reclaimed_planner.model.sites import Area, Customer, Plant, site_problems
+
+LAND_LEVELS_M = (-1000.0, 9000.0)  # beyond these a level is a code for "no data"
+
+_Site = TypeVar("_Site", Plant, Customer)
+
+
+def check_table(table: Table, findings: Findings) -> None:
+    """Report the rows that cannot be right, whatever the other files hold."""
+    if table.role.name == "roads":
+        findings.problems += [
+            f"{table.place(row, 'cost_factor')}: must be more than 0, not {factor:g}."
+            for row, factor in enumerate(table.values.get("cost_factor", ()))
+            if factor is not None and factor <= 0
+        ]
+    elif "id" in table.role.by_name:
+        _check_ids(table, findings)
+    if 0 in table.role.dimensions:
+        _check_sites(table, Plant if table.role.name == "plants" else Customer, findings)
+
+
+def ids_of(table: Table) -> Sequence[str]:
+    """Where there is no column of ids, the rows are numbered: C1, C2 and so on."""
+    if "id" in table.values:
+        return table.values["id"]
+    prefix = "W" if table.role.name == "plants" else table.role.name[0].upper()
+    return [f"{prefix}{row + 1}" for row in range(len(table.layer))]
+
+
+def make_roads(table: Table, findings: Findings) -> Roads:
+    parts, owner = _parts(table.shapes)
+    usable = (shapely.get_dimensions(parts) == 1) & (shapely.length(parts) > 0)
+    if not usable.any():
+        raise InputError(f"{table.layer.source} holds no lines. Roads are read from their centre lines.")
+    lines, owner = parts[usable], owner[usable]
+    rings = shapely.get_type_id(lines) == GeometryType.LINEARRING
+    lines[rings] = [shapely.LineString(ring.coords) for ring in lines[rings]]
+    _note_rows(table, np.setdiff1d(np.arange(len(table.layer)), owner), "left out for having no line", findings)
+    _note_rows(table, np.flatnonzero(np.bincount(owner) > 1), "split into their parts", findings)
+
+    def column(name: str, default: Any) -> Any:
+        if name not in table.values:
+            return default
+        return np.array([default if value is None else value for value in table.values[name]], dtype=object)[owner]
+
+    return Roads.from_lines(
+        lines,
+        ids=np.array(_distinct(np.array(ids_of(table), dtype=object)[owner].tolist()), dtype=object),
+        road_class=column("class", ""),
+        cost_factor=column("cost_factor", 1.0),
+        forbidden=column("forbidden", False),
+        bridge=column("bridge", False),
+        tunnel=column("tunnel", False),
+    )
+
+
+def make_sites(table: Table, kind: type[_Site], roads: Roads, findings: Findings) -> tuple[_Site, ...]:
+    """One site for each row. One drawn as an outline stands at the point of it that is nearest a road."""
+    shapes = table.shapes.copy()
+    outlined = shapely.get_dimensions(shapes) == 2
+    if outlined.any():
+        shapes[outlined] = _gates(shapely.boundary(_mended(shapes[outlined])), roads)
+        _note_rows(table, np.flatnonzero(outlined), "placed where the outline is nearest a road", findings)
+    return _sites(table, kind, shapely.bounds(shapes)[:, :2])
+
+
+def make_areas(table: Table, findings: Findings) -> tuple[Area, ...]:
+    outlines = _outlines(table, findings)
+    findings.problems += [
+        f"{table.place(row)}: an area needs a polygon."
+        for row, outline in enumerate(outlines)
+        if outline is None and (row, "WKT") not in table.reported
+    ]
+    return tuple(Area(*pair) for pair in zip(ids_of(table), outlines, strict=True) if pair[1] is not None)
+
+
+def make_water(table: Table, findings: Findings) -> tuple[Polygon | MultiPolygon, ...]:
+    outlines = _outlines(table, findings)
+    _note_rows(table, np.flatnonzero(shapely.is_missing(outlines)), "left out for having no polygon", findings)
+    return tuple(outline for outline in outlines if outline is not None)
+
+
+def _check_ids(table: Table, findings: Findings) -> None:
+    if "id" not in table.values and len(table.layer):
+        findings.notes.append(f"{table.layer.source} has no column id, so its rows are named from {ids_of(table)[0]}.")
+    first: dict[str, int] = {}
+    for row, name in enumerate(ids_of(table)):
+        if not name:
+            findings.problems.append(f"{table.place(row, 'id')}: is blank.")
+        elif first.setdefault(name, row) != row:
+            earlier = f"{table.layer.row_word} {table.layer.rows[first[name]]}"
+            findings.problems.append(f"{table.place(row, 'id')}: {name!r} is a duplicate of the id in {earlier}.")
+
+
+def _check_sites(table: Table, kind: type[_Site], findings: Findings) -> None:
+    if not len(table.layer) and not table.layer.problems:
+        findings.problems.append(f"{table.layer.source} holds no {table.role.name}.")
+    placed: Bools = (shapely.get_dimensions(table.shapes) == 2) | (shapely.get_num_coordinates(table.shapes) == 1)
+    for row, site in enumerate(_sites(table, kind, np.zeros((len(table.layer), 2)))):
+        causes = dict(site_problems(site))
+        if site.elevation_m is not None and not LAND_LEVELS_M[0] <= site.elevation_m <= LAND_LEVELS_M[1]:
+            causes["elevation_m"] = f"{site.elevation_m:g} m is not a ground level. Leave it blank if it is unknown"
+        findings.problems += [
+            f"{table.place(row, column)}: {cause}."
+            for column, cause in causes.items()
+            if column != "id" and column in table.values and (row, column) not in table.reported
+        ]
+        if not placed[row] and (row, "WKT") not in table.reported:
+            findings.problems.append(f"{table.place(row)}: needs one point or a polygon as its position.")
+
+
+def _sites(table: Table, kind: type[_Site], xy: Floats) -> tuple[_Site, ...]:
+    columns: dict[str, Sequence[Any]] = {"demand_m3d": [None] * len(xy), **table.values}
+    columns |= {"id": ids_of(table), "x": xy[:, 0].tolist(), "y": xy[:, 1].tolist()}
+    names = [field.name for field in fields(kind) if field.name in columns]
+    return tuple(kind(**{name: columns[name][row] for name in names}) for row in range(len(xy)))
+
+
+def _gates(outlines: Objects, roads: Roads) -> Objects:
+    lines = roads.lines if roads.forbidden.all() else roads.lines[~roads.forbidden]
+    nearest = lines[shapely.STRtree(lines).nearest(outlines)]
+    return np.asarray(shapely.get_point(shapely.shortest_line(outlines, nearest), 0))
+
+
+def _outlines(table: Table, findings: Findings) -> Objects:
+    """A valid polygon for each row, or `None`. A closed line counts, since that is how CAD draws an outline."""
+    shapes = table.shapes.copy()
+    closed = shapely.is_closed(shapes) & (shapely.get_num_points(shapes) > 3)
+    shapes[closed] = [Polygon(line.coords) for line in shapes[closed]]
+    shapes[shapely.get_dimensions(shapes) != 2] = None
+    invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
+    _note_rows(table, np.flatnonzero(invalid), "mended because the outline crossed itself", findings)
+    shapes = _mended(shapes)
+    shapes[shapely.get_dimensions(shapes) != 2] = None
+    return shapes
+
+
+def _mended(shapes: Objects) -> Objects:
+    shapes = shapes.copy()
+    broken = ~shapely.is_valid(shapes) | (shapely.get_type_id(shapes) == GeometryType.GEOMETRYCOLLECTION)
+    for row in np.flatnonzero(broken & ~shapely.is_missing(shapes)):
+        parts = _parts(np.array([shapely.make_valid(shapes[row])]))[0]
+        if len(polygons := parts[shapely.get_dimensions(parts) == 2]):
+            shapes[row] = shapely.union_all(polygons)
+    return shapes
+
+
+def _parts(shapes: Objects) -> tuple[Objects, Ints]:
+    """Single shapes, and the row that each came from."""
+    owner = np.arange(len(shapes))
+    while (shapely.get_type_id(shapes) >= GeometryType.MULTIPOINT).any():
+        shapes, index = shapely.get_parts(shapes, return_index=True)
+        owner = owner[index]
+    return shapes, owner
+
+
+def _distinct(ids: list[str]) -> list[str]:
+    """Road ids only label the roads, so a blank or repeated one gets a number rather than an error."""
+    taken, seen = set(ids), Counter[str]()
+    if len(taken) == len(ids) and "" not in taken:
+        return ids
+    fresh, result = fresh_ids("R", taken), []
+    for name in ids:
+        label = name or next(fresh)
+        while seen[name] and name and label in taken:
+            seen[name] += 1
+            label = f"{name}-{seen[name]}"
+        seen[name] = seen[name] or 1
+        taken.add(label)
+        result.append(label)
+    return result
+
+
+def _note_rows(table: Table, rows: Ints, what: str, findings: Findings) -> None:
+    if len(rows):
+        layer = table.layer
+        numbers = listed(layer.rows[row] for row in rows.tolist())
+        findings.notes.append(f"{layer.source}: {counted(len(rows), layer.row_word)} {what}: {numbers}.")

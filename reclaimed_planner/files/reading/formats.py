@@ -1,0 +1,64 @@
+"""Any supported file as a `Layer`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from reclaimed_planner.files.reading.archive import unzipped
+from reclaimed_planner.files.reading.choosing import LAYER_MARK, choose_layer
+from reclaimed_planner.files.reading.layer import Layer, ReadOptions
+from reclaimed_planner.files.reading.roles import Role
+from reclaimed_planner.files.reading.tables import read_delimited, read_workbook
+from reclaimed_planner.files.reading.text import decode, read_bytes
+from reclaimed_planner.files.reading.vector import read_vector
+from reclaimed_planner.geo.working_crs import standard_crs
+from reclaimed_planner.model.errors import InputError
+
+_DELIMITED = (".csv", ".tsv", ".txt")
+_WORKBOOKS = (".xlsx", ".xlsm")
+_ZIPPED = (".shp", ".gdb", ".gpkg", ".geojson", ".kml", ".dxf", ".fgb", ".csv", ".xlsx")
+_GUESS_ALL = ReadOptions()
+
+
+def read_layer(path: str | Path, role: Role, options: ReadOptions = _GUESS_ALL) -> Layer:
+    """The role only helps to find the right layer and header. A path may end in `|layername=NAME`."""
+    name, _, layer_name = str(path).partition(LAYER_MARK)
+    file = Path(name)
+    if not file.exists():
+        raise InputError(f"There is no file {file} for the {role.name}.")
+    layer = _read(file, role, replace(options, layer=options.layer or layer_name or None))
+    try:
+        crs = options.crs or layer.crs
+        return replace(layer, crs=standard_crs(crs) if crs else None, decimal=options.decimal)
+    except InputError as error:
+        raise InputError(f"{layer.source}: {error}") from error
+
+
+def _read(path: Path, role: Role, options: ReadOptions) -> Layer:
+    suffix = path.suffix.lower()
+    if suffix in (".zip", ".kmz"):
+        return _read_zipped(path, role, options)
+    if suffix in _WORKBOOKS:
+        return read_workbook(path, role, options)
+    if suffix in _DELIMITED:
+        return replace(read_delimited(path, role, options), crs=_sidecar_crs(path))
+    if suffix == ".xls":
+        raise InputError(f"{path.name} is in Excel's old format. Save it as .xlsx or CSV.")
+    if {".osm", ".pbf"} & {each.lower() for each in path.suffixes[-2:]} and suffix in (".osm", ".pbf", ".gz"):
+        raise InputError(f"{path.name} is an OpenStreetMap extract. Save its {role.name} as a GeoPackage first.")
+    return read_vector(path, role, options)
+
+
+def _read_zipped(path: Path, role: Role, options: ReadOptions) -> Layer:
+    with unzipped(path, _ZIPPED) as members:
+        if len(members) == 1:
+            return _read(members[0], role, options)
+        stems = [member.stem for member in members]
+        names = stems if len(set(stems)) == len(stems) else [f"{each.parent.name}/{each.name}" for each in members]
+        member = members[names.index(choose_layer(path.name, names, names, role, options.layer))]
+        layer = _read(member, role, replace(options, layer=None))
+        return replace(layer, notes=(f"{path.name}: the {role.name} were read from {member.name}.", *layer.notes))
+
+
+def _sidecar_crs(path: Path) -> str | None:
+    sidecar = path.with_suffix(".prj")
+    return decode(read_bytes(sidecar), sidecar.name)[0] if sidecar.is_file() else None

@@ -1,0 +1,68 @@
+"""A table as it was found in a file, before anything is known of what it means."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Literal
+
+from reclaimed_planner.model.arrays import Objects
+from reclaimed_planner.model.errors import InputError
+
+Cell = str | int | float | bool | None
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Overrides for what is otherwise found out from the file."""
+
+    layer: str | None = None
+    """The layer or sheet, where the file has several."""
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: Literal[".", ","] | None = None
+    crs: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    source: str
+    """The file, as messages name it."""
+    columns: Mapping[str, Sequence[Cell]]
+    rows: Sequence[int]
+    """The number by which the user finds each row in the file."""
+    geometry: Objects | None = None
+    crs: str | None = None
+    row_word: str = "row"
+    separator: str | None = None
+    decimal: str | None = None
+    """The decimal mark, if the user has stated it."""
+    notes: tuple[str, ...] = ()
+    problems: tuple[str, ...] = ()
+    """Rows that could not be split into the columns, and are left out."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def place(self, index: int, heading: str | None = None) -> str:
+        column = "" if heading is None else f", column {heading}"
+        return f"{self.source}, {self.row_word} {self.rows[index]}{column}"
+
+
+@dataclass
+class Findings:
+    """What an import has to tell. Problems are gathered so that the user can mend them all in one go."""
+
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Keep an `InputError` for later, and carry on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self.problems += error.problems
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(*dict.fromkeys(self.problems))

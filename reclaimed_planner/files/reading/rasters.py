@@ -1,0 +1,172 @@
+"""Terrain from one raster or from several tiles."""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from reclaimed_planner.files.reading.archive import unzipped
+from reclaimed_planner.files.reading.features import LAND_LEVELS_M
+from reclaimed_planner.files.reading.layer import Findings
+from reclaimed_planner.files.reading.placing import Frame
+from reclaimed_planner.files.spelling import counted
+from reclaimed_planner.geo.crs import transform_xy
+from reclaimed_planner.geo.working_crs import (
+    crs_label,
+    is_geographic,
+    metres_per_unit,
+    metres_per_vertical_unit,
+    standard_crs,
+)
+from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.terrain import Terrain
+from reclaimed_planner.model.units import FOOT_M
+
+MOST_CELLS = 250_000_000
+_KEPT_WHOLE_CELLS = 1_000_000
+_MARGIN_M = 1000.0
+_RASTERS = (".tif", ".tiff", ".asc", ".hgt", ".img", ".bil", ".dem")
+
+Tiles = Sequence[Any]
+"""Open rasterio datasets."""
+_Window = tuple[int, int, int, int]  # left, top, right and bottom, in cells of the first tile
+
+
+@contextmanager
+def open_tiles(paths: Sequence[str | Path]) -> Iterator[Tiles]:
+    with ExitStack() as stack:
+        files: list[Path] = []
+        for path in map(Path, paths):
+            if not path.exists():
+                raise InputError(f"There is no file {path} for the terrain.")
+            found = stack.enter_context(unzipped(path, _RASTERS)) if path.suffix.lower() == ".zip" else [path]
+            if not found:
+                raise InputError(f"{path.name} holds no terrain grid.")
+            files += found
+        yield [stack.enter_context(_opened(file)) for file in files]
+
+
+def stated_crs(tiles: Tiles) -> str | None:
+    return standard_crs(tiles[0].crs.to_wkt()) if tiles and tiles[0].crs else None
+
+
+def read_terrain(tiles: Tiles, frame: Frame, findings: Findings) -> Terrain:
+    """The grid in its own system. A large one is cut down to the frame and a margin."""
+    name, first = _name(tiles[0]), tiles[0]
+    boxes = [_box(tile, first) for tile in tiles]
+    whole = (*np.min(boxes, axis=0)[:2].tolist(), *np.max(boxes, axis=0)[2:].tolist())
+    crs = _crs(tiles, whole, frame, findings)
+    window = whole
+    if _cells(whole) > _KEPT_WHOLE_CELLS:
+        window = _overlap(whole, _window(first, crs, frame, _MARGIN_M))
+        if window != whole:
+            findings.notes.append(f"{name} was cut down to the town and {_MARGIN_M:,.0f} m around it.")
+    if _cells(window) > MOST_CELLS:
+        raise InputError(f"{name} has more than {MOST_CELLS:,} cells over the town. Resample it to larger cells.")
+    left, top, right, bottom = window
+    levels = np.full((bottom - top, right - left), np.nan, dtype=np.float32)
+    for tile, box in zip(tiles, boxes, strict=True):
+        if _cells(part := _overlap(window, box)):
+            target = levels[part[1] - top : part[3] - top, part[0] - left : part[2] - left]
+            np.copyto(target, _levels(tile, part, box, crs, findings), where=np.isnan(target))
+    a, b, c, d, e, f = first.transform[:6]
+    c, f = c + a * left + b * top, f + d * left + e * top
+    if e > 0 and b == d == 0:  # rows from the south
+        levels, e, f = levels[::-1].copy(), -e, f + e * len(levels)
+    return Terrain(levels, (a, b, c, d, e, f), None if crs == frame.crs else crs)
+
+
+def _opened(path: Path) -> Any:
+    import rasterio
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about a missing position, which is refused below
+            tile = rasterio.open(path)
+    except (rasterio.errors.RasterioError, ValueError) as error:
+        raise InputError(f"{path.name} is damaged, or is not a terrain grid such as GeoTIFF or ASCII grid.") from error
+    picture = tile.count >= 3 and tile.dtypes[0] == "uint8"
+    if picture or not tile.count or tile.transform.is_identity or tile.transform.is_degenerate:
+        tile.close()
+        cause = "is a picture, not a grid of ground levels" if picture else "does not say where its cells lie"
+        raise InputError(f"{path.name} {cause}.")
+    return tile
+
+
+def _crs(tiles: Tiles, whole: _Window, frame: Frame, findings: Findings) -> str | None:
+    name, stated = _name(tiles[0]), stated_crs(tiles)
+    if frame.crs is None and is_geographic(stated):
+        raise InputError(f"{name} is in longitude and latitude, but the roads state no coordinate system.")
+    for crs in [stated] if stated else [*frame.likely, frame.crs]:
+        if _cells(_overlap(whole, _window(tiles[0], crs, frame, 0))):
+            if crs and not stated:
+                findings.notes.append(f"{name} states no coordinate system; {crs_label(crs)} was assumed.")
+            return crs
+    raise InputError(
+        f"{name} and the roads lie apart: the terrain covers none of them. "
+        "Check the coordinate systems, and that longitude and latitude are not swapped."
+    )
+
+
+def _box(tile: Any, first: Any) -> _Window:
+    a, b, col, d, e, row = (~first.transform * tile.transform)[:6]
+    drift = np.array([a - 1, b, d, e - 1]) * max(tile.shape)
+    if tile.crs != first.crs or abs(np.array([*drift, col - round(col), row - round(row)])).max() > 0.05:
+        raise InputError(f"The cells of {_name(tile)} do not line up with those of {_name(first)}. Merge them first.")
+    return round(col), round(row), round(col) + tile.width, round(row) + tile.height
+
+
+def _window(tile: Any, crs: str | None, frame: Frame, margin_m: float) -> _Window:
+    left, bottom, right, top = np.array(frame.bounds) + np.array([-1, -1, 1, 1]) * margin_m
+    mesh = np.array(np.meshgrid(np.linspace(left, right, 9), np.linspace(bottom, top, 9))).reshape(2, -1).T
+    xy: Floats = transform_xy(mesh, frame.crs, crs)
+    xy = xy[np.isfinite(xy).all(axis=1)]
+    if not len(xy):
+        return 0, 0, 0, 0
+    a, b, c, d, e, f = (~tile.transform)[:6]
+    cols, rows = a * xy[:, 0] + b * xy[:, 1] + c, d * xy[:, 0] + e * xy[:, 1] + f
+    return math.floor(cols.min()) - 1, math.floor(rows.min()) - 1, math.ceil(cols.max()) + 1, math.ceil(rows.max()) + 1
+
+
+def _levels(tile: Any, part: _Window, box: _Window, crs: str | None, findings: Findings) -> Any:
+    from rasterio.errors import RasterioError
+
+    window = ((part[1] - box[1], part[3] - box[1]), (part[0] - box[0], part[2] - box[0]))
+    try:
+        levels = tile.read(1, window=window, masked=True, out_dtype="float32").filled(np.nan)
+    except RasterioError as error:
+        raise InputError(f"{_name(tile)} is damaged or cut short.") from error
+    with np.errstate(over="ignore"):
+        levels = (levels * tile.scales[0] + tile.offsets[0]) * _metres_per_level(tile, crs, findings)
+    if impossible := int((wrong := (levels < LAND_LEVELS_M[0]) | (levels > LAND_LEVELS_M[1])).sum()):
+        findings.notes.append(f"{_name(tile)}: {counted(impossible, 'cell')} with an impossible level taken as empty.")
+        levels[wrong] = np.nan
+    return levels
+
+
+def _metres_per_level(tile: Any, crs: str | None, findings: Findings) -> float:
+    unit = (tile.units[0] or "").lower()
+    stated = metres_per_vertical_unit(tile.crs.to_wkt()) if tile.crs else None
+    if stated is None and unit:
+        stated = FOOT_M if any(word in unit for word in ("ft", "foot", "feet")) else {"cm": 0.01}.get(unit, 1.0)
+    factor = stated or metres_per_unit(crs)
+    if factor != 1:
+        why = "as the file states" if stated else "assumed because its coordinates are in that unit"
+        findings.notes.append(f"{_name(tile)}: levels were converted from a unit of {factor:.4f} m, {why}.")
+    return factor
+
+
+def _overlap(one: _Window, other: _Window) -> _Window:
+    return max(one[0], other[0]), max(one[1], other[1]), min(one[2], other[2]), min(one[3], other[3])
+
+
+def _cells(window: _Window) -> int:
+    return max(window[2] - window[0], 0) * max(window[3] - window[1], 0)
+
+
+def _name(tile: Any) -> str:
+    return Path(tile.name).name

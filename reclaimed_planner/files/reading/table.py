@@ -1,0 +1,157 @@
+"""A layer read in a role: typed values in the model's units, and a shape for each row."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import shapely
+
+from reclaimed_planner.files.reading import cells
+from reclaimed_planner.files.reading.columns import Choices, guess_columns, report_columns
+from reclaimed_planner.files.reading.layer import Cell, Findings, Layer
+from reclaimed_planner.files.reading.roles import Column, Role
+from reclaimed_planner.files.spelling import listed
+from reclaimed_planner.geo.working_crs import WGS84, is_geographic, standard_crs
+from reclaimed_planner.model.arrays import Objects
+from reclaimed_planner.model.errors import InputError
+
+_SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    layer: Layer
+    role: Role
+    choices: Choices
+    values: Mapping[str, Sequence[Any]]
+    """By column name. `None` is a blank, or a cell that has been reported as a problem."""
+    shapes: Objects
+    """`None` where a row has no usable shape."""
+    crs: str | None
+    reported: frozenset[tuple[int, str]]
+    """The row and column of each cell that could not be read."""
+
+    def place(self, index: int, column: str | None = None) -> str:
+        return self.layer.place(index, self.choices[column].heading if column in self.choices else None)
+
+
+def read_table(layer: Layer, role: Role, findings: Findings, choices: Choices | None = None) -> Table:
+    """Without `choices`, the columns are guessed."""
+    findings.notes += layer.notes
+    findings.problems += layer.problems
+    choices = _one_position(layer, role, guess_columns(layer, role, findings) if choices is None else choices)
+    report_columns(layer, role, choices, findings)
+    marks = {
+        name: cells.decimal_marks(layer.columns[choice.heading])
+        for name, choice in choices.items()
+        if role.by_name[name].kind in ("number", "year")
+    }
+    values, reported = {}, set[tuple[int, str]]()
+    for name, choice in choices.items():
+        if name != "WKT":
+            parse = _parser(layer, role.by_name[name], choices, marks, findings)
+            values[name], faults = _parse_column(layer.columns[choice.heading], parse)
+            findings.problems += [f"{layer.place(row, choice.heading)}: {cause}." for row, cause in faults.items()]
+            reported |= {(row, name) for row in faults}
+            if choice.unit is not None and choice.unit.factor != 1:
+                values[name] = [None if value is None else value * choice.unit.factor for value in values[name]]
+    shapes, crs = _shapes(layer, choices, values, reported, findings)
+    return Table(layer, role, choices, values, shapes, crs, frozenset(reported))
+
+
+def _one_position(layer: Layer, role: Role, choices: Choices) -> Choices:
+    """A row may give its place in several ways. Keep the best."""
+    ways = [("WKT",), ("lon", "lat"), ("x", "y")]
+    best = () if layer.geometry is not None else next((way for way in ways if set(way) <= set(choices)), None)
+    if best is None:
+        wanted = "x and y, lon and lat, or WKT" if "x" in role.by_name else "WKT"
+        raise InputError(
+            f"{layer.source} does not say where the {role.name} are: it has no shapes, and no columns {wanted}. "
+            f"Its columns are {listed(layer.columns)}."
+        )
+    return {name: choice for name, choice in choices.items() if name in best or not any(name in way for way in ways)}
+
+
+def _parser(
+    layer: Layer, column: Column, choices: Choices, marks: Mapping[str, set[str]], findings: Findings
+) -> Callable[[Cell], Any]:
+    if column.kind in ("text", "flag"):
+        return cells.as_text if column.kind == "text" else cells.as_flag
+    heading = choices[column.name].heading
+    doubtful = [str(cell) for cell in dict.fromkeys(layer.columns[heading]) if cells.is_doubtful(cell)]
+    decimal = layer.decimal or _decimal_mark(layer, column.name, marks, doubtful)
+    grouped = [cell for cell in doubtful if decimal and decimal not in cell]
+    if grouped:
+        findings.notes.append(
+            f"{layer.source}, column {heading}: {grouped[0]} was read as {cells.as_number(grouped[0], decimal):.10g}."
+        )
+    return partial(cells.as_year if column.kind == "year" else cells.as_number, decimal=decimal)
+
+
+def _decimal_mark(layer: Layer, name: str, marks: Mapping[str, set[str]], doubtful: Sequence[str]) -> str | None:
+    """Only a column's own numbers can show that 1,500 is 1500, since columns are pasted from different places."""
+    if marks[name]:
+        return next(iter(marks[name])) if len(marks[name]) == 1 else None
+    used = {mark for mark in ".," for cell in doubtful if mark in cell}
+    if name in ("lon", "lat") and len(used) == 1:
+        return used.pop()
+    elsewhere = set[str]().union(*marks.values()) or (set() if layer.separator == ";" else {"."})
+    return elsewhere.pop() if elsewhere == used and len(used) == 1 else None
+
+
+def _parse_column(column: Sequence[Cell], parse: Callable[[Cell], Any]) -> tuple[list[Any], dict[int, str]]:
+    """The values, and the cause for each row that has none. Each different cell is parsed once."""
+    parsed: dict[Cell, Any] = {}
+    causes: dict[Cell, str] = {}
+    for cell in set(column):
+        try:
+            parsed[cell] = parse(cell)
+        except ValueError as error:
+            causes[cell] = str(error)
+    faults = {row: causes[cell] for row, cell in enumerate(column) if cell in causes} if causes else {}
+    return [parsed.get(cell) for cell in column], faults
+
+
+def _shapes(
+    layer: Layer, choices: Choices, values: Mapping[str, list[Any]], reported: set[tuple[int, str]], findings: Findings
+) -> tuple[Objects, str | None]:
+    if layer.geometry is not None:
+        shapes, crs = layer.geometry.copy(), layer.crs
+    elif "WKT" in choices:
+        shapes, crs = _from_wkt(layer, choices["WKT"].heading, reported, findings)
+    else:
+        pair = ("lon", "lat") if "lon" in choices else ("x", "y")
+        for name in pair:
+            blank = [row for row, value in enumerate(values[name]) if value is None and (row, name) not in reported]
+            findings.problems += [f"{layer.place(row, choices[name].heading)}: needs a value." for row in blank]
+        xy = np.array([values[name] for name in pair], dtype=float).T
+        shapes = np.where(np.isnan(xy).any(axis=1), np.array(None), shapely.points(np.nan_to_num(xy)))
+        reported |= {(row, "WKT") for row in np.flatnonzero(shapely.is_missing(shapes)).tolist()}
+        crs = WGS84 if pair[0] == "lon" and not is_geographic(layer.crs) else layer.crs
+    xy, owner = shapely.get_coordinates(shapes, return_index=True)
+    for row in np.unique(owner[~np.isfinite(xy).all(axis=1)]).tolist():
+        findings.problems.append(f"{layer.place(row)}: a coordinate is not a number.")
+        reported.add((row, "WKT"))
+        shapes[row] = None
+    shapes[shapely.is_empty(shapes)] = None
+    return shapes, crs
+
+
+def _from_wkt(
+    layer: Layer, heading: str, reported: set[tuple[int, str]], findings: Findings
+) -> tuple[Objects, str | None]:
+    texts = ["" if cell is None else str(cell) for cell in layer.columns[heading]]
+    codes = {found[1] for text in texts if (found := _SRID.match(text))}
+    if len(codes) > 1:
+        raise InputError(f"{layer.source}, column {heading}: mixes the systems {listed(sorted(codes))}.")
+    bare = np.array([_SRID.sub("", text) for text in texts] if codes else texts, dtype=object)
+    with np.errstate(invalid="ignore"):
+        shapes = shapely.from_wkt(bare, on_invalid="ignore")
+    for row in np.flatnonzero(shapely.is_missing(shapes) & (bare != "")).tolist():
+        findings.problems.append(f"{layer.place(row, heading)}: {texts[row][:50]!r} is not a shape in WKT.")
+        reported.add((row, "WKT"))
+    flat = shapely.force_2d(shapes) if (shapely.has_z(shapes) | shapely.has_m(shapes)).any() else shapes
+    return flat, layer.crs or (standard_crs(codes.pop()) if codes - {"0"} else None)

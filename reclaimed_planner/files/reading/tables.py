@@ -1,0 +1,158 @@
+"""Delimited text and spreadsheets."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from reclaimed_planner.files.reading.cells import as_cell, as_text
+from reclaimed_planner.files.reading.choosing import choose_layer
+from reclaimed_planner.files.reading.columns import count_known
+from reclaimed_planner.files.reading.layer import Cell, Layer, ReadOptions
+from reclaimed_planner.files.reading.roles import Role
+from reclaimed_planner.files.reading.text import decode, read_bytes
+from reclaimed_planner.files.spelling import counted, listed
+from reclaimed_planner.model.errors import InputError
+
+_SEPARATORS = ",;\t|"
+_HEADER_WITHIN_ROWS = 40
+_LONGEST_CELL = 2**31 - 1  # an outline in WKT can be far longer than the csv module expects
+
+_Row = tuple[int, Sequence[Cell]]
+
+
+def read_delimited(path: Path, role: Role, options: ReadOptions) -> Layer:
+    text, notes = decode(read_bytes(path), path.name, options.encoding)
+    if "\0" in text:
+        raise InputError(f"{path.name} is not a text table. Save it as CSV.")
+    csv.field_size_limit(_LONGEST_CELL)
+    separator = options.separator or _guess_separator(text, role)
+    return _tabulate(path.name, list(_split(text, separator, path.name)), role, separator, notes)
+
+
+def read_workbook(path: Path, role: Role, options: ReadOptions) -> Layer:
+    try:
+        sheets = _sheets(read_bytes(path))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets the errors of its zip and XML parsers through
+        raise InputError(f"{path.name} is damaged, or is not an Excel workbook ({error}).") from error
+    known = {name: _find_header(rows, role)[1] for name, rows in sheets.items()}
+    fitting = [name for name in sheets if known[name] == max(known.values())]
+    name = choose_layer(path.name, list(sheets), fitting, role, options.layer)
+    notes = (f"{path.name}: the {role.name} were read from the sheet {name}.",) if len(sheets) > 1 else ()
+    return _tabulate(path.name if len(sheets) == 1 else f"{path.name}, sheet {name}", sheets[name], role, None, notes)
+
+
+def _guess_separator(text: str, role: Role) -> str:
+    lines = list(islice(io.StringIO(text, newline=None), _HEADER_WITHIN_ROWS))
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [next(csv.reader([line[:4000]], delimiter=separator, skipinitialspace=True), []) for line in lines]
+        known, width = max(((count_known(row, role), len(row)) for row in rows), default=(0, 0))
+        # A lone column of WKT is full of commas that separate nothing.
+        return known, width if width > 1 else int(separator == "\t")
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _split(text: str, separator: str, source: str) -> Iterator[_Row]:
+    padded_quote = re.compile(rf'(?<=[^"{re.escape(separator)}]") +(?={re.escape(separator)}|\r?$)', re.MULTILINE)
+    lines = io.StringIO(padded_quote.sub("", text) if '" ' in text else text, newline=None)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            yield line, [cell.strip() for cell in cells]
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{source}, row {line}: a quotation mark is not closed, or text follows it.") from error
+
+
+def _sheets(data: bytes) -> dict[str, list[_Row]]:
+    from openpyxl import load_workbook
+
+    with (
+        warnings.catch_warnings(action="ignore"),  # about styles and extensions, which are not read
+        closing(load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as results,
+        closing(load_workbook(io.BytesIO(data), read_only=True)) as formulas,
+    ):
+        return {sheet.title: _sheet_rows(sheet, formulas[sheet.title]) for sheet in results.worksheets}
+
+
+def _sheet_rows(results: Any, formulas: Any) -> list[_Row]:
+    for sheet in (results, formulas):
+        sheet.reset_dimensions()  # some programs state a smaller size than they write
+    return [
+        (number, [_sheet_cell(*pair) for pair in zip(*both, strict=True)])
+        for number, both in enumerate(zip(results.iter_rows(), formulas.iter_rows(), strict=True), start=1)
+    ]
+
+
+def _sheet_cell(result: Any, formula: Any) -> Cell:
+    if result.value is None and result.data_type == "n":  # a formula that was never worked out is not a blank
+        return as_cell(formula.value)
+    if type(result.value) is int and re.fullmatch("00+", result.number_format or ""):
+        return str(result.value).zfill(len(result.number_format))
+    return as_cell(result.value)
+
+
+def _find_header(rows: Sequence[_Row], role: Role) -> tuple[int, int]:
+    """The header's position, and how many columns of the role it names."""
+    merits = [(count_known(cells, role), _width(cells)) for _, cells in rows[:_HEADER_WITHIN_ROWS]] or [(0, 0)]
+    best = max(merits)[0]
+    if best == 0:
+        return merits.index(max(merits)), 0
+    return [known for known, _ in merits].index(best), best
+
+
+def _tabulate(source: str, rows: list[_Row], role: Role, separator: str | None, notes: tuple[str, ...]) -> Layer:
+    rows = [row for row in rows if _width(row[1])]
+    if not rows:
+        raise InputError(f"{source} is empty.")
+    start = _find_header(rows, role)[0]
+    header = rows[start][1]
+    body = [row for row in rows[start + 1 :] if row[1] != header and not _is_comment(row[1])]
+    if skipped := sorted({number for number, _ in rows} - {number for number, _ in (rows[start], *body)}):
+        notes += (f"{source}: skipped as a title, comment or repeated header: row {listed(skipped)}.",)
+    width = len(header) if separator else max(len(cells) for _, cells in rows)
+    problems = tuple(
+        f"{source}, row {number} has {_width(cells)} cells, but the header has {width}. "
+        f"A value that holds {separator!r} needs quotation marks."
+        for number, cells in body
+        if _width(cells) > width
+    )
+    body = [row for row in body if _width(row[1]) <= width]
+    if separator and (short := [number for number, cells in body if len(cells) < _width(header)]):
+        notes += (f"{source}: {counted(len(short), 'row')} ended early, and the rest is blank: row {listed(short)}.",)
+    columns = _columns(header, [cells for _, cells in body], width)
+    return Layer(source, columns, [number for number, _ in body], separator=separator, notes=notes, problems=problems)
+
+
+def _columns(header: Sequence[Cell], body: list[Sequence[Cell]], width: int) -> dict[str, Sequence[Cell]]:
+    columns: dict[str, Sequence[Cell]] = {}
+    for index in range(width):
+        heading = " ".join(as_text(header[index]).split()) if index < len(header) else ""
+        cells = [row[index] if index < len(row) else None for row in body]
+        while heading in columns:
+            heading += "'"  # still the same heading to the guesser, which then asks which is meant
+        if heading or _width(cells):
+            columns[heading or f"(unnamed {index + 1})"] = cells
+    return columns
+
+
+def _is_comment(cells: Sequence[Cell]) -> bool:
+    return isinstance(cells[0], str) and cells[0].startswith("#") and _width(cells) == 1
+
+
+def _width(cells: Sequence[Cell]) -> int:
+    """The number of cells up to the last that is not blank."""
+    width = len(cells)
+    while width and cells[width - 1] in (None, ""):
+        width -= 1
+    return width

@@ -1,0 +1,83 @@
+"""Bytes to text, in whichever encoding a spreadsheet or GIS saved them."""
+
+import codecs
+import re
+from pathlib import Path
+
+from reclaimed_planner.model.errors import InputError
+
+MOST_FILE_BYTES = 2 * 1024**3
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LEGACY_NAMES = {"cp932": "Japanese (cp932)", "cp1252": "Western European (cp1252)"}
+_WESTERN = re.compile("[\u00a0-\u00ffŠšŽžŒœ€\u2018\u2019“”„–—…•™]{1,3}")
+_HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
+_FOREIGN_WORD = re.compile(r"\w*[^\x00-\x7f]+\w*")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MOST_FILE_BYTES:
+            raise InputError(f"{path.name} is larger than {MOST_FILE_BYTES // 1024**3} GB, the most that is read.")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+
+
+def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
+    """The text, and a note if its encoding had to be guessed."""
+    chosen = encoding or guess_encoding(data, source)
+    try:
+        text = data.decode(chosen).lstrip("\ufeff").rstrip("\x1a\0")
+    except LookupError as error:
+        raise InputError(f"{source}: there is no encoding called {chosen!r}.") from error
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(f"{source}, line {line}: the text is not valid {chosen}. Save it as UTF-8.") from error
+    if encoding or chosen not in _LEGACY_NAMES:
+        return text, ()
+    sample = next(iter(_FOREIGN_WORD.findall(text)), "")
+    return text, (f"{source} does not state its encoding. It was read as {_LEGACY_NAMES[chosen]}, giving {sample!r}.",)
+
+
+def guess_encoding(data: bytes, source: str) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if data[:2000].count(0) > len(data[:2000]) / 4:
+        return "utf-16-le" if data[1:2000:2].count(0) > data[:2000:2].count(0) else "utf-16-be"
+    if _decoded(data, "utf-8") is not None:
+        return "utf-8"
+    if _looks_japanese(data):
+        return "cp932"
+    if _looks_western(data):
+        return "cp1252"
+    raise InputError(f"{source} is not text in UTF-8, UTF-16, cp1252 or cp932. Save it as UTF-8.")
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _looks_japanese(data: bytes) -> bool:
+    """Western text often decodes as cp932 too, but into rare characters, each made from a lone accent or quote."""
+    text = _decoded(data, "cp932") or ""
+    pairs = [pair for char in set(text) if len(pair := char.encode("cp932", "replace")) == 2]
+    if sum(pair[0] <= 0x98 for pair in pairs) * 2 <= len(pairs):  # kana and the everyday kanji
+        return False
+    return not _looks_western(data) or any(len(run) > 1 and run[0] <= 0x98 for run in _HIGH_BYTES.findall(data))
+
+
+def _looks_western(data: bytes) -> bool:
+    """Accents come one or two at a time; other alphabets make whole words of such bytes."""
+    runs = set(_HIGH_BYTES.findall(data))
+    return _decoded(data, "cp1252") is not None and all(_WESTERN.fullmatch(run.decode("cp1252")) for run in runs)
