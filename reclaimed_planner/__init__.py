@@ -1,1 +1,9 @@
-"""Plan reclaimed-water networks."""
+"""Plan reclaimed-water networks.
+
+The names in `__all__` are the public API; `__init__.pyi` lists them. Every submodule is private and may change.
+"""
+
+import lazy_loader
+
+# Each name is imported on first use, so that a command loads only the libraries that it needs.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -13,10 +13,6 @@ from reclaimed_planner.model.project import Project
 from reclaimed_planner.planning.methods import make_plan
 from reclaimed_planner.scoring.score import score_plan
 
-EXAMPLES = ("five-areas",)
-_TRUNK_SHARE = 0.4
-"""A trunk pipe carries at least this share of its plant's flow."""
-
 
 def example_project(*, progress: Progress = ignore_progress) -> Project:
     """The five-area city with its three plans, computed afresh."""
@@ -24,7 +20,7 @@ def example_project(*, progress: Progress = ignore_progress) -> Project:
 
 
 def example_city() -> Project:
-    folder = resource_path("examples", EXAMPLES[0])
+    folder = resource_path("examples", "five-areas")
     return build_project(
         roads=folder / "roads.csv",
         plants=folder / "plants.csv",
@@ -43,11 +39,15 @@ def add_example_plans(project: Project, progress: Progress = ignore_progress) ->
         plan = make_plan(project, method="classic", name=name, assignment={"A3": plant}, progress=stage)
         project = put_plan(project, plan)
     project = put_plan(project, replace(project.plan("Plan 2"), name="Plan 3", method="manual"))
-    return step_diameter(project, "Plan 3", _trunk_pipes(project, "Plan 3"), 1)
+    return _widen_trunks(project, "Plan 3", score_plan(project, project.plan("Plan 1")).construction_cost)
 
 
-def _trunk_pipes(project: Project, name: str) -> list[str]:
+def _widen_trunks(project: Project, name: str, budget: float) -> Project:
+    """As in the study, construction stays under the first plan's. The pipes that carry most go up a size first."""
     score = score_plan(project, project.plan(name))
-    plant = score.network.forest.plant[score.network.start]
-    share = abs(score.solution.flow_m3s[:, -1]) / score.solution.peak_supply_m3s[plant, -1]
-    return [score.plan.pipes[row].id for row in np.flatnonzero(share >= _TRUNK_SHARE)]
+    for row in np.argsort(-abs(score.solution.flow_m3s[:, -1]), kind="stable"):
+        wider = step_diameter(project, name, [score.plan.pipes[row].id], 1)
+        if score_plan(wider, wider.plan(name)).construction_cost >= budget:
+            break
+        project = wider
+    return project

@@ -47,7 +47,7 @@ def _lines(score: Score, year: int) -> Iterator[str]:
         size = network.length_m[pipe], network.bore_m[pipe] * 1e3, network.roughness[pipe]
         yield _row(pipe_id[pipe], *ends, *size, 0, "Open") + pipe_note[pipe]
     formula = "H-W" if settings.hydraulics.formula == HAZEN_WILLIAMS else "D-W"
-    yield from ("", "[OPTIONS]", "Units\tLPS", f"Headloss\t{formula}", "Trials\t400", "Accuracy\t0.00001")
+    yield from ("", "[OPTIONS]", "Units\tLPS", f"Headloss\t{formula}", "Trials\t400", "Accuracy\t0.0001")
     yield from ("", "[TIMES]", "Duration\t0", "", "[COORDINATES]")
     yield from (_row(node_id[node], *network.node_xy[node]) for node in nodes)
     yield from ("", "[VERTICES]")

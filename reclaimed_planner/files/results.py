@@ -1,14 +1,35 @@
 """A scored plan as plain records, for JSON and for the attributes of exported layers."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import shapely
 
+from reclaimed_planner.model.project import Project
 from reclaimed_planner.scoring.score import Score
 
 Record = dict[str, Any]
+
+
+def project_record(project: Project, scores: Sequence[Score]) -> Record:
+    """All that `info --json` prints."""
+    return {
+        "title": project.title,
+        "crs": project.crs,
+        "first_year": project.settings.horizon.first_year,
+        "years": project.settings.horizon.years,
+        "roads": len(project.roads),
+        "road_length_m": float(shapely.length(project.roads.lines).sum()),
+        "plants": len(project.plants),
+        "customers": len(project.customers),
+        "demand_m3d": sum(customer.demand_m3d for customer in project.customers),
+        "areas": len(project.area_ids),
+        "terrain": project.terrain is not None,
+        "plans": [summary_record(score) for score in scores],
+    }
 
 
 def summary_record(score: Score) -> Record:

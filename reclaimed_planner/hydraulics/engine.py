@@ -24,7 +24,10 @@ _JUNCTION, _RESERVOIR, _PIPE = 0, 1, 1
 _ELEVATION, _BASE_DEMAND, _HEAD = 0, 1, 10
 _INITIAL_STATUS, _FLOW = 4, 8
 _TRIALS, _ACCURACY = 0, 1
+_MAX_HEAD_ERROR, _MAX_FLOW_CHANGE = 2, 3
 _UNBALANCED, _FIRST_ERROR = 1, 100
+
+_SETTLED_M, _SETTLED_LPS = 1e-3, 1e-2
 
 _ONE_AT_A_TIME = RLock()
 
@@ -63,19 +66,26 @@ class Engine:
         if len(self._pipes):
             self._set_state(demand_m3s[self._junctions] * 1e3, plant_head_m[self._plants], is_open[self._pipes])
             self._call("initH", 10)  # 10: start from fresh flows and save nothing
-            if self._call("runH", byref(c_long())) == _UNBALANCED:
+            if self._call("runH", byref(c_long())) == _UNBALANCED and not self._has_settled():
                 raise EpanetError("EPANET could not balance the flows.")
             head[self._junctions] = self._read("getnodevalue", len(self._junctions), _HEAD)
             flow[self._pipes] = self._read("getlinkvalue", len(self._pipes), _FLOW) / 1e3
         head[: len(plant_head_m)] = plant_head_m
         return head, flow * is_open
 
+    def _has_settled(self) -> bool:
+        """EPANET's own test is relative to the total flow, so rounding defeats it when next to nothing flows."""
+        head_error_m, flow_change_lps = c_double(), c_double()
+        self._call("getstatistic", _MAX_HEAD_ERROR, byref(head_error_m))
+        self._call("getstatistic", _MAX_FLOW_CHANGE, byref(flow_change_lps))
+        return head_error_m.value < _SETTLED_M and flow_change_lps.value < _SETTLED_LPS
+
     def _build(self) -> None:
         network, index = self._network, c_int()
         formula = _HW if network.settings.hydraulics.formula == HAZEN_WILLIAMS else _DW
         self._call("init", os.fsencode(os.devnull), b"", _LPS, formula)
-        self._call("setoption", _TRIALS, c_double(400))
-        self._call("setoption", _ACCURACY, c_double(1e-6))
+        self._call("setoption", _TRIALS, c_double(100))
+        self._call("setoption", _ACCURACY, c_double(1e-5))
         if self._spare:
             self._call("addnode", b"spare", _JUNCTION, byref(index))
         for kind, nodes in ((_JUNCTION, self._junctions), (_RESERVOIR, self._plants)):

@@ -16,6 +16,11 @@ def put_plan(project: Project, plan: Plan) -> Project:
     return replace(project, plans=tuple(plan if other.name == plan.name else other for other in project.plans))
 
 
+def delete_plan(project: Project, name: str) -> Project:
+    gone = project.plan(name)
+    return replace(project, plans=tuple(plan for plan in project.plans if plan is not gone))
+
+
 def assign_area(project: Project, area: str, plant: str | None) -> Project:
     """Choose the plant that new plans give an area. `None` leaves each customer to the nearest by road."""
     if area not in project.area_ids:

@@ -64,7 +64,7 @@ def kept_by_plant(project: Project, base: Plan | None) -> dict[str, list[Pipe]]:
 def form_districts(
     project: Project, assignment: Mapping[str, str], kept: Mapping[str, Sequence[Pipe]]
 ) -> list[District]:
-    """A customer goes with its kept pipe, else its area, else to the nearest plant by road. Some may be out of reach."""
+    """A customer goes with its kept pipe, else its area, else to the nearest plant by road, if any reaches it."""
     customers = customers_to_serve(project)
     asked = {customer.id: assignment.get(project.area_of[customer.id]) for customer in customers}
     asked |= {end: plant for plant, pipes in kept.items() for pipe in pipes for end in (pipe.start, pipe.end)}

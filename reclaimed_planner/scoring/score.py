@@ -15,6 +15,7 @@ from reclaimed_planner.hydraulics.tree import solve_tree
 from reclaimed_planner.model.arrays import Floats
 from reclaimed_planner.model.plan import Plan
 from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.words import listed
 from reclaimed_planner.scoring.costs import Costs, discount_factors, work_out_costs
 from reclaimed_planner.scoring.limits import (
     Breaches,
@@ -152,6 +153,12 @@ def verify_score(score: Score) -> Score:
     return replace(score, epanet=check, breaches=score.breaches + epanet_breaches(score.network, check))
 
 
+def evaluate_plan(project: Project, name: str | None = None, *, epanet: bool = True) -> Score:
+    """Score the named plan, or the newest. Leaving out EPANET's check makes a tree quick to score."""
+    score = score_plan(project, project.plan(name))
+    return verify_score(score) if epanet else score
+
+
 def _score(network: Network, solution: Solution, more: tuple[Breaches, ...] = ()) -> Score:
     return Score(network, solution, work_out_costs(network, solution), find_breaches(network, solution) + more)
 
@@ -168,6 +175,5 @@ def _unchecked(network: Network) -> tuple[str, ...]:
         return ()
     if project.terrain is None:
         return ("There is no terrain, so pressure is checked only at points that have a level.",)
-    ids = [pipes[row].id for row in np.flatnonzero(blank)]
-    named = ", ".join(ids[:8]) + (f" and {len(ids) - 8:,} more" if len(ids) > 8 else "")
+    named = listed([pipes[row].id for row in np.flatnonzero(blank)])
     return (f"The terrain does not cover all of {named}, so pressure along the route is not checked there.",)

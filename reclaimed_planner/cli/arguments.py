@@ -1,0 +1,106 @@
+"""The commands and their options."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+_NAME = "reclaimed-planner"
+
+
+def parse_arguments(argv: Sequence[str]) -> Namespace:
+    parser = ArgumentParser(
+        prog=_NAME,
+        allow_abbrev=False,  # an abbreviation would stop working when an option is added
+        description="Plan reclaimed-water networks. With a project file alone, or nothing, it opens the window.",
+        epilog="Exit status: 0 done; 1 done, but infeasible; 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"{_NAME} {version(_NAME)}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, (summary, add_options) in _COMMANDS.items():
+        add_options(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
+    return parser.parse_args(["window", *argv] if _is_for_window(argv) else argv)
+
+
+def _is_for_window(argv: Sequence[str]) -> bool:
+    if not argv or argv[0] == "--example":
+        return True
+    return argv[0] not in _COMMANDS and (argv[0].lower().endswith(".gpkg") or Path(argv[0]).is_file())
+
+
+def _window(parser: ArgumentParser) -> None:
+    what = parser.add_mutually_exclusive_group()
+    what.add_argument("project", nargs="?", type=Path, metavar="PROJECT")
+    what.add_argument("--example", action="store_true", help="open the example city")
+
+
+def _example(parser: ArgumentParser) -> None:
+    parser.add_argument("name", choices=["five-areas"])
+    _add_new_project(parser)
+
+
+def _new(parser: ArgumentParser) -> None:
+    _add_new_project(parser)
+    for name, meaning in (("roads", "lines that pipes may follow"), ("plants", "points"), ("customers", "points")):
+        parser.add_argument(f"--{name}", type=Path, metavar="FILE", required=True, help=meaning)
+    parser.add_argument("--areas", type=Path, metavar="FILE", help="polygons that group customers")
+    parser.add_argument("--terrain", type=Path, metavar="FILE", help="a raster of ground levels")
+    parser.add_argument("--water", type=Path, metavar="FILE", help="rivers and lakes, as a backdrop")
+    parser.add_argument("--settings", type=Path, metavar="FILE", help="a TOML file; every setting has a default")
+    parser.add_argument("--crs", help="the working coordinate system, such as EPSG:31982")
+
+
+def _info(parser: ArgumentParser) -> None:
+    _add_project(parser)
+    _add_json(parser)
+
+
+def _plan(parser: ArgumentParser) -> None:
+    _add_project(parser)
+    parser.add_argument("--method", choices=["classic"], default="classic", help="default: %(default)s")
+    parser.add_argument("--name", help="a plan of this name is planned again, and keeps its locked pipes")
+    parser.add_argument(
+        "--assign", nargs="+", action="extend", default=[], metavar="AREA=PLANT", help="overrides the settings"
+    )
+    _add_json(parser)
+
+
+def _evaluate(parser: ArgumentParser) -> None:
+    _add_project(parser)
+    _add_plan(parser)
+    _add_json(parser)
+
+
+def _export(parser: ArgumentParser) -> None:
+    _add_project(parser)
+    parser.add_argument("out", type=Path, metavar="OUT", help="its extension chooses the format")
+    _add_plan(parser)
+    parser.add_argument("--year", type=int, help="default: the final year")
+
+
+def _add_project(parser: ArgumentParser) -> None:
+    parser.add_argument("project", type=Path, metavar="PROJECT", help="a project file (.gpkg)")
+
+
+def _add_new_project(parser: ArgumentParser) -> None:
+    _add_project(parser)
+    parser.add_argument("--overwrite", action="store_true", help="replace PROJECT if it exists")
+
+
+def _add_plan(parser: ArgumentParser) -> None:
+    parser.add_argument("--plan", metavar="NAME", help="default: the newest")
+
+
+def _add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON and nothing else on standard output")
+
+
+_COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
+    "window": ("Open the window.", _window),
+    "example": ("Write the example city, with its three plans.", _example),
+    "new": ("Build a project from your files.", _new),
+    "info": ("Describe a project and compare its plans.", _info),
+    "plan": ("Make a plan and save it in the project.", _plan),
+    "evaluate": ("Score a plan and check it with EPANET.", _evaluate),
+    "export": ("Write a plan for EPANET or a GIS.", _export),
+}

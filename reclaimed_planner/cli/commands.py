@@ -1,0 +1,139 @@
+"""What each command does. Each returns its exit status."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Mapping, Sequence
+
+from reclaimed_planner.cli.printing import print_comparison, print_json, print_project, print_score, progress_bar, warn
+from reclaimed_planner.files.example import example_project
+from reclaimed_planner.files.export import export_plan
+from reclaimed_planner.files.new_project import build_project
+from reclaimed_planner.files.project_file import load_project, save_project
+from reclaimed_planner.files.results import plan_record, project_record
+from reclaimed_planner.model.edits import delete_plan, put_plan
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.progress import Progress, part_of
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.planning.methods import make_plan
+from reclaimed_planner.scoring.score import Score, evaluate_plan
+
+
+def _window(arguments: Namespace) -> int:
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        raise InputError("There is no screen to open the window on. --help lists the commands that need none.")
+    from reclaimed_planner.app.main import run
+
+    return run(arguments.project, example=arguments.example)
+
+
+def _example(arguments: Namespace) -> int:
+    _check_new_path(arguments)
+    with progress_bar() as progress:
+        project = example_project(progress=part_of(progress, 0, 0.5))
+        scores = _evaluate_all(project, part_of(progress, 0.5, 1))
+        save_project(project, arguments.project)
+    print_project(project)
+    print_comparison(scores)
+    return 0
+
+
+def _new(arguments: Namespace) -> int:
+    from reclaimed_planner.planning.reach import find_reach
+
+    _check_new_path(arguments)
+    given = {key: getattr(arguments, key) for key in ["roads", "plants", "customers", "areas", "terrain", "water", "settings", "crs"]}
+    with progress_bar() as progress:
+        imported = build_project(**given, title=arguments.project.stem, progress=part_of(progress, 0, 0.7))
+        progress(0.7, "Joining roads")
+        reach = find_reach(imported.project)
+        progress(0.9, "Saving")
+        save_project(imported.project, arguments.project)
+    print_project(imported.project, notes=(*imported.notes, *reach.notes))
+    return 0
+
+
+def _info(arguments: Namespace) -> int:
+    project = load_project(arguments.project)
+    with progress_bar() as progress:
+        scores = _evaluate_all(project, progress)
+    if arguments.json:
+        print_json(project_record(project, scores))
+    else:
+        print_project(project)
+        print_comparison(scores)
+    return 0
+
+
+def _plan(arguments: Namespace) -> int:
+    project, assignment = load_project(arguments.project), _assignment(arguments.assign)
+    base = next((plan for plan in project.plans if plan.name == arguments.name), None)
+    with progress_bar() as progress:
+        plan = make_plan(
+            project,
+            method=arguments.method,
+            name=arguments.name,
+            assignment=assignment,
+            base=base,
+            progress=part_of(progress, 0, 0.9),
+        )
+        project = put_plan(project if base is None else delete_plan(project, base.name), plan)
+        progress(0.9, "Checking with EPANET")
+        score = evaluate_plan(project, plan.name)
+        save_project(project, arguments.project)
+    return _show(score, as_json=arguments.json)
+
+
+def _evaluate(arguments: Namespace) -> int:
+    return _show(evaluate_plan(load_project(arguments.project), arguments.plan), as_json=arguments.json)
+
+
+def _export(arguments: Namespace) -> int:
+    score = evaluate_plan(load_project(arguments.project), arguments.plan)
+    export_plan(score, arguments.out, year=arguments.year)
+    print(f"Wrote {score.plan.name} to {arguments.out}.")
+    if not score.feasible:
+        warn(f"{score.plan.name} is not feasible; `evaluate` lists its problems.")
+    return int(not score.feasible)
+
+
+def _check_new_path(arguments: Namespace) -> None:
+    if arguments.project.suffix.lower() != ".gpkg":
+        raise InputError(f"{arguments.project}: a project's name must end in .gpkg.")
+    if arguments.project.exists() and not arguments.overwrite:
+        raise InputError(f"{arguments.project} already exists. Choose another name, or add --overwrite.")
+
+
+def _assignment(pairs: Sequence[str]) -> dict[str, str]:
+    if bad := [pair for pair in pairs if "=" not in pair]:
+        raise InputError(*(f"--assign takes AREA=PLANT, not {pair!r}." for pair in bad))
+    return {area.strip(): plant.strip() for area, _, plant in (pair.rpartition("=") for pair in pairs)}
+
+
+def _evaluate_all(project: Project, progress: Progress) -> list[Score]:
+    scores = []
+    for done, plan in enumerate(project.plans):
+        progress(done / len(project.plans), f"Checking {plan.name} with EPANET")
+        scores.append(evaluate_plan(project, plan.name))
+    return scores
+
+
+def _show(score: Score, *, as_json: bool) -> int:
+    if as_json:
+        print_json(plan_record(score))
+    else:
+        print_score(score)
+    for note in score.notes:
+        warn(note)
+    return int(not score.feasible)
+
+
+COMMANDS: Mapping[str, Callable[[Namespace], int]] = {
+    "window": _window,
+    "example": _example,
+    "new": _new,
+    "info": _info,
+    "plan": _plan,
+    "evaluate": _evaluate,
+    "export": _export,
+}

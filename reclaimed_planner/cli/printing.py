@@ -1,0 +1,109 @@
+"""What the commands print."""
+
+import json
+import sys
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import shapely
+
+from reclaimed_planner.model.progress import Progress
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.units import Units
+from reclaimed_planner.model.words import counted, listed
+from reclaimed_planner.scoring.score import Score
+from reclaimed_planner.scoring.wording import describe_problem, describe_years
+
+_MOST_PROBLEMS = 15
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """On standard error, and only where that is a terminal."""
+    from tqdm import tqdm
+
+    with tqdm(total=1.0, leave=False, disable=None, bar_format="{percentage:3.0f}% |{bar:24}| {elapsed} {desc}") as bar:
+
+        def show(done: float, doing: str) -> None:
+            bar.n = min(done, 1.0)
+            bar.set_description_str(doing)
+
+        yield show
+
+
+def warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)
+
+
+def print_json(record: object) -> None:
+    print(json.dumps(record, allow_nan=False))
+
+
+def print_project(project: Project, notes: Sequence[str] = ()) -> None:
+    units, horizon, terrain = Units(project.settings), project.settings.horizon, project.terrain
+    roads_m, demand = shapely.length(project.roads.lines).sum(), sum(c.demand_m3d for c in project.customers)
+    rows = [
+        ("Coordinates", (project.crs or "local grid, metres")[:60]),
+        ("Years", f"{horizon.first_year}–{horizon.last_year}"),
+        ("Roads", f"{len(project.roads):,} ({units.text('distance', roads_m)})"),
+        ("Plants", listed([plant.id for plant in project.plants]) or "none"),
+        ("Customers", f"{len(project.customers):,} ({units.text('demand', demand)})"),
+        ("Areas", listed(project.area_ids) or "none"),
+        ("Terrain", "none" if terrain is None else "{1:,} × {0:,} cells".format(*terrain.levels_m.shape)),
+    ]
+    print(project.title or "Project")
+    print_table(rows, numbers=False)
+    for note in notes:
+        print(note)
+
+
+def print_comparison(scores: Sequence[Score]) -> None:
+    if scores:
+        print()
+        columns = [{"": score.plan.name, "Method": score.plan.method} | _figures(score) for score in scores]
+        print_table([(label, *(column[label] for column in columns)) for label in columns[0]])
+
+
+def print_score(score: Score) -> None:
+    units = Units(score.project.settings)
+    print(f"{score.plan.name} ({score.plan.method})")
+    print_table(list(_figures(score).items()))
+    for problem in score.problems[:_MOST_PROBLEMS]:
+        print(f"{describe_years(problem.years)}: {describe_problem(problem, units)}")
+    if len(score.problems) > _MOST_PROBLEMS:
+        print(f"And {len(score.problems) - _MOST_PROBLEMS:,} more; --json lists them all.")
+
+
+def print_table(rows: Sequence[Sequence[str]], *, numbers: bool = True) -> None:
+    """The first column names each row. Numbers line up on the right."""
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        cells = [
+            gap + cell if place and numbers else cell + gap
+            for place, (cell, gap) in enumerate(zip(row, gaps, strict=True))
+        ]
+        print(f"  {'   '.join(cells)}".rstrip())
+
+
+def _width(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+
+
+def _figures(score: Score) -> dict[str, str]:
+    units = Units(score.project.settings)
+    heads = {plant: max(by_year.values()) for plant, by_year in score.pump_head_m.items()}
+    return {
+        "Feasible": "yes" if score.feasible else f"NO: {counted(score.problem_count, 'problem')}",
+        "Life-cycle cost": units.text("money", score.lcc),
+        "  construction": units.text("money", score.construction_cost),
+        "  operation": units.text("money", score.operating_cost),
+        "Cost of water": units.text("money_per_volume", score.cost_per_m3),
+        "Energy": units.text("energy", score.energy_kwh),
+        "CO2": units.text("co2", score.co2_kg),
+        "Pipe length": units.text("distance", score.length_m),
+        "Least pressure": units.text("pressure", score.least_pressure_m),
+        **{f"Highest head at {plant}": units.text("head", head) for plant, head in heads.items()},
+        "EPANET, every year": "agrees" if score.epanet and score.epanet.agrees else "DISAGREES",
+    }
