@@ -1,0 +1,162 @@
+"""The project file: one GeoPackage, described in docs/file-format.md."""
+
+import json
+import sqlite3
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from reclaimed_planner.files.atomic import replacing
+from reclaimed_planner.files.settings_file import settings_from_dict, settings_to_dict
+from reclaimed_planner.files.store import coverage, geopackage
+from reclaimed_planner.files.store.columns import columns_of, to_json
+from reclaimed_planner.files.store.records import Reader, child_name, child_tables, record_sheets, road_sheet
+from reclaimed_planner.files.store.soundness import project_faults
+from reclaimed_planner.geo.working_crs import standard_crs
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.project import Project
+
+FORMAT_VERSION = 1
+UPGRADES: Mapping[int, Callable[[sqlite3.Connection], None]] = {}
+"""By version, what turns the tables of that version into those of the next. It is given a copy in memory."""
+
+_HEADER = "reclaimed_planner"
+_SQLITE_MARK = b"SQLite format 3\0"
+# A field of the project that is neither named here nor a tuple is one row of the header table.
+_PLAIN_FIELDS = columns_of(Project, {"settings", "roads", "terrain", *child_tables(Project)})
+
+
+def save_project(project: Project, path: str | Path) -> None:
+    """Write the whole project. If that fails at any point, a file already at `path` is left as it was."""
+    if _has_pending_edits(Path(path)):
+        raise InputError(
+            f"Cannot write {path}: another program, such as QGIS, is editing it or stopped while doing so. "
+            "Close it there, or save under another name."
+        )
+    try:
+        with replacing(path) as draft, closing(sqlite3.connect(draft)) as database:
+            # The draft is thrown away on failure and synced on success, so SQLite need do neither.
+            database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")
+            _refuse_unsound(project, path)
+            _write(database, project)
+            database.commit()
+    except (sqlite3.Error, UnicodeError) as error:
+        raise InputError(f"Cannot write {path}: {error}.") from error
+
+
+def load_project(path: str | Path) -> Project:
+    """Read a project of this or any earlier format version. The file is never changed."""
+    name = Path(path).name
+    try:
+        with closing(_connect(Path(path))) as database:
+            version = _version(database, name)
+            if version == FORMAT_VERSION:
+                return _read(database, name)
+            with closing(sqlite3.connect(":memory:")) as copy:
+                database.backup(copy)
+                for step in range(version, FORMAT_VERSION):
+                    UPGRADES[step](copy)
+                return _read(copy, name)
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+    except KeyError as error:
+        raise InputError(f"{name} is damaged: {error} is missing.") from error
+    except (sqlite3.Error, ValueError, TypeError, AttributeError) as error:
+        raise InputError(f"{name} is damaged: {error}.") from error
+
+
+def _refuse_unsound(project: Project, path: str | Path) -> None:
+    """A file that could not be opened again must not take the place of one that can."""
+    faults = project_faults(project, lambda row: f"pipes of {project.plans[row].name}")
+    if problems := [f"Cannot write {path}: {table}, row {row + 1}, {key}: {why}." for table, (row, key, why) in faults]:
+        raise InputError(*problems)
+
+
+def _write(database: sqlite3.Connection, project: Project) -> None:
+    geopackage.create(database)
+    srs_id = geopackage.add_crs(database, project.crs)
+    header = {
+        "format_version": FORMAT_VERSION,
+        **{column.name: column.stored(getattr(project, column.name)) for column in _PLAIN_FIELDS},
+        "srs_id": srs_id,
+        "settings": settings_to_dict(project.settings),
+        "terrain": project.terrain and coverage.describe_terrain(project.terrain),
+    }
+    cells = {"key": list(header), "value": [to_json(value) for value in header.values()]}
+    sheets = [geopackage.Sheet(_HEADER, dict.fromkeys(cells, "TEXT"), cells), road_sheet(project.roads)]
+    for name, record in child_tables(Project).items():
+        sheets += record_sheets(name, record, getattr(project, name))
+    for sheet in sheets:
+        geopackage.write_sheet(database, sheet, srs_id)
+    if project.terrain is not None:
+        coverage.write_terrain(database, project.terrain, srs_id)
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    with path.open("rb") as file:
+        if file.read(len(_SQLITE_MARK)) != _SQLITE_MARK:
+            raise InputError(f"{path.name} is not a Reclaimed Planner project: it is not a GeoPackage.")
+    # Even to read, SQLite makes files beside one that QGIS has left in WAL mode, unless told that it cannot change.
+    mode = "mode=ro" if _has_pending_edits(path) else "immutable=1"
+    place = path.resolve().as_posix()
+    place = place if place.startswith("/") else f"/{place}"
+    return sqlite3.connect(f"file://{quote(place, safe='/:', errors='surrogateescape')}?{mode}", uri=True)
+
+
+def _has_pending_edits(path: Path) -> bool:
+    """SQLite would apply such a log to whatever file next has the name, and so wreck it."""
+    logs = [Path(f"{path.resolve()}{suffix}") for suffix in ("-wal", "-journal")]
+    try:
+        return any(log.is_file() and log.stat().st_size > 0 for log in logs)
+    except OSError:
+        return False
+
+
+def _version(database: sqlite3.Connection, name: str) -> int:
+    if not database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (_HEADER,)).fetchone():
+        raise InputError(f"{name} is not a Reclaimed Planner project. To use its layers, start a new project from it.")
+    found = database.execute(f"SELECT value FROM {_HEADER} WHERE key = 'format_version'").fetchone()
+    if not found or not str(found[0]).isdigit() or int(found[0]) < 1:
+        raise ValueError("it has no format version")
+    if int(found[0]) > FORMAT_VERSION:
+        raise InputError(
+            f"{name} was saved by a newer Reclaimed Planner (format {found[0]}; this one reads up to "
+            f"{FORMAT_VERSION}). Update the program to open it."
+        )
+    if database.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
+        raise ValueError("its tables are corrupt")
+    return int(found[0])
+
+
+def _read(database: sqlite3.Connection, name: str) -> Project:
+    header = {key: json.loads(value) for key, value in database.execute(f"SELECT key, value FROM {_HEADER}")}
+    reader = Reader(database)
+    parts: dict[str, Any] = {column.name: column.loaded(header[column.name]) for column in _PLAIN_FIELDS}
+    parts |= {table: reader.records(table, record) for table, record in child_tables(Project).items()}
+    terrain = header["terrain"] and coverage.read_terrain(database, header["terrain"])
+    try:
+        parts["settings"] = settings_from_dict(header["settings"])
+        for crs in filter(None, [parts["crs"], terrain and terrain.crs]):
+            standard_crs(crs)
+    except InputError as error:
+        reader.problems += [f"settings: {problem.rstrip('.')}" for problem in error.problems]
+    project = Project(roads=reader.roads(), terrain=terrain, **parts)
+    if problems := reader.problems + _edit_problems(project, reader, header["srs_id"]):
+        raise InputError(*(f"{name}, {problem}." for problem in problems))
+    return project
+
+
+def _edit_problems(project: Project, reader: Reader, srs_id: int) -> list[str]:
+    faults = project_faults(project, lambda row: child_name("plans", reader.fids["plans"][row], "pipes"))
+    return [
+        f"layer {table}, feature {reader.fids[table][row]}, column {column}: {cause}"
+        for table, (row, column, cause) in faults
+    ] + [
+        f"layer {table}: it is no longer in the project's coordinate system"
+        for table, its_srs_id in geopackage.srs_ids(reader.database).items()
+        if table in reader.fids and its_srs_id != srs_id
+    ]

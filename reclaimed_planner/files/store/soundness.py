@@ -1,0 +1,53 @@
+"""What must hold in a project file, whichever program last edited it."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from reclaimed_planner.model.arrays import XY
+from reclaimed_planner.model.plan import Pipe
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.sites import site_problems
+
+_MOST_GAP_M = 0.5
+
+Fault = tuple[int, str, str]
+"""A row's position, its column and the cause."""
+
+
+def project_faults(project: Project, pipe_table: Callable[[int], str]) -> Iterator[tuple[str, Fault]]:
+    """Each fault with the name of its table. `pipe_table` names the pipes of the plan at a position."""
+    for row in np.flatnonzero(~(project.roads.cost_factor > 0)).tolist():
+        yield "roads", (row, "cost_factor", f"must be more than 0, not {project.roads.cost_factor[row]:g}")
+    site_ids: set[str] = set()
+    for table, sites in (("plants", project.plants), ("customers", project.customers)):
+        yield from ((table, fault) for fault in _repeats([site.id for site in sites], "id", site_ids))
+        yield from ((table, (row, *problem)) for row, site in enumerate(sites) for problem in site_problems(site))
+    yield from (("areas", fault) for fault in _repeats([area.id for area in project.areas], "id", set()))
+    yield from (("plans", fault) for fault in _repeats([plan.name for plan in project.plans], "name", set()))
+    for row, plan in enumerate(project.plans):
+        if any(head < 0 for head in plan.pinned_head_m.values()):
+            yield "plans", (row, "pinned_head_m", "a pump head cannot be negative")
+        yield from ((pipe_table(row), fault) for fault in _pipe_faults(plan.pipes))
+
+
+def _repeats(names: Sequence[str], column: str, seen: set[str]) -> Iterator[Fault]:
+    for row, name in enumerate(names):
+        if name in seen:
+            yield row, column, f"{name!r} is used twice"
+        seen.add(name)
+
+
+def _pipe_faults(pipes: Sequence[Pipe]) -> Iterator[Fault]:
+    yield from _repeats([pipe.id for pipe in pipes], "id", set())
+    places: dict[str, tuple[XY, str]] = {}
+    for row, pipe in enumerate(pipes):
+        if pipe.diameter_mm <= 0:
+            yield row, "diameter_mm", f"must be more than 0, not {pipe.diameter_mm:g}"
+        if pipe.roughness is not None and pipe.roughness <= 0:
+            yield row, "roughness", f"must be more than 0, not {pipe.roughness:g}"
+        for column, node, xy in (("start", pipe.start, pipe.route.first), ("end", pipe.end, pipe.route.last)):
+            place, other = places.setdefault(node, (xy, pipe.id))
+            if (gap := math.dist(place, xy)) > _MOST_GAP_M:
+                yield row, column, f"the pipes {pipe.id} and {other} share the node {node} but are {gap:,.1f} m apart"
