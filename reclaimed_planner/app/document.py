@@ -1,0 +1,179 @@
+"""The open project and how it is being looked at. Every widget reads from here and none from another widget."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from enum import Flag, auto
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from reclaimed_planner.app.items import Item, item_exists
+from reclaimed_planner.app.scores import ScoreCache, Scored
+from reclaimed_planner.model.plan import Plan
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.units import Units
+from reclaimed_planner.scoring.score import Score
+
+
+class Change(Flag):
+    OPENED = auto()
+    PROJECT = auto()
+    PLAN = auto()
+    YEAR = auto()
+    SELECTION = auto()
+    CHECK = auto()
+    LOOK = auto()
+    FILE = auto()
+    SCORE = PROJECT | PLAN | CHECK
+
+
+@dataclass(frozen=True)
+class Look:
+    colour_mode: str = "diameter"
+    hidden_layers: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """What undo restores."""
+
+    project: Project
+    plan_name: str | None
+
+
+class Edit(QUndoCommand):
+    def __init__(self, label: str, before: State, after: State, show: Callable[[State], None]) -> None:
+        super().__init__(label)
+        self.before, self.after, self._show = before, after, show
+
+    def redo(self) -> None:
+        self._show(self.after)
+
+    def undo(self) -> None:
+        self._show(self.before)
+
+
+class Document(QObject):
+    """Read the attributes freely; change them only through the methods, which emit `changed`."""
+
+    changed = Signal(Change)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.undo_stack = QUndoStack(self)
+        self.is_open = False
+        self.path: Path | None = None
+        self.project = Project()
+        self.plan: Plan | None = None
+        self.year = self.project.settings.horizon.last_year
+        self.selection: frozenset[Item] = frozenset()
+        self.look = Look()
+        self._scores = ScoreCache()
+        self.undo_stack.cleanChanged.connect(self._announce_file)
+
+    @property
+    def title(self) -> str:
+        return self.project.title or (self.path.stem if self.path else "Untitled")
+
+    @property
+    def modified(self) -> bool:
+        return not self.undo_stack.isClean()
+
+    @property
+    def units(self) -> Units:
+        return Units(self.project.settings)
+
+    @property
+    def column(self) -> int:
+        """The shown year's column in yearly tables."""
+        return self.project.settings.horizon.index(self.year)
+
+    @property
+    def score(self) -> Score | None:
+        return None if self.plan is None else self.scored(self.plan).score
+
+    def scored(self, plan: Plan) -> Scored:
+        return self._scores.get(self.project, plan)
+
+    def remember(self, results: Iterable[Scored]) -> None:
+        """Take scores that were worked out or checked in the background. Stale ones do no harm."""
+        for scored in results:
+            self._scores.put(scored)
+        self.changed.emit(Change.CHECK)
+
+    def open(
+        self, project: Project, path: Path | None = None, *, scores: Iterable[Scored] = (), unsaved: bool = False
+    ) -> None:
+        self._scores = ScoreCache()
+        for scored in scores:
+            self._scores.put(scored)
+        self.is_open, self.path, self.selection = True, path, frozenset()
+        self.year = project.settings.horizon.last_year
+        self._show(State(project, None), ~Change(0))
+        self.undo_stack.clear()
+        if unsaved:
+            self.undo_stack.resetClean()
+
+    def edit(self, label: str, project: Project, *, show_plan: str | None = None) -> None:
+        """Make `project` the current one, as one step that can be undone."""
+        if project is not self.project:
+            before = self._state()
+            self.undo_stack.push(Edit(label, before, State(project, show_plan or before.plan_name), self._show))
+
+    def amend(self, change: Callable[[Project], Project], *, show_plan: str | None = None) -> None:
+        """Change the project and its whole history, as if it had been opened so. This is not an edit."""
+        for index in range(self.undo_stack.count()):
+            edit = self.undo_stack.command(index)
+            if isinstance(edit, Edit):
+                edit.before, edit.after = (replace(s, project=change(s.project)) for s in (edit.before, edit.after))
+        self._show(State(change(self.project), show_plan or self._state().plan_name))
+
+    def mark_saved(self, project: Project, path: Path) -> None:
+        """An edit made while `project` was being written leaves the document modified."""
+        self.path = path
+        if project is self.project:
+            self.undo_stack.setClean()
+        else:
+            self.undo_stack.resetClean()
+        self._announce_file()
+
+    def show_plan(self, name: str) -> None:
+        if self.plan is None or name != self.plan.name:
+            self._show(State(self.project, name), Change.PLAN)
+
+    def show_year(self, year: int) -> None:
+        if (year := self._within_horizon(year)) != self.year:
+            self.year = year
+            self.changed.emit(Change.YEAR)
+
+    def select(self, items: Iterable[Item]) -> None:
+        if (selection := self._existing(items)) != self.selection:
+            self.selection = selection
+            self.changed.emit(Change.SELECTION)
+
+    def set_look(self, **changes: Any) -> None:
+        if (look := replace(self.look, **changes)) != self.look:
+            self.look = look
+            self.changed.emit(Change.LOOK)
+
+    def _state(self) -> State:
+        return State(self.project, self.plan.name if self.plan else None)
+
+    def _show(self, state: State, change: Change = Change.PROJECT | Change.PLAN | Change.YEAR) -> None:
+        self.project, plans = state.project, state.project.plans
+        self.plan = next((plan for plan in plans if plan.name == state.plan_name), plans[-1] if plans else None)
+        self.year = self._within_horizon(self.year)
+        self.selection = self._existing(self.selection)
+        self.changed.emit(change | Change.SELECTION)
+
+    def _existing(self, items: Iterable[Item]) -> frozenset[Item]:
+        return frozenset(item for item in items if item_exists(item, self.project, self.plan))
+
+    def _within_horizon(self, year: int) -> int:
+        horizon = self.project.settings.horizon
+        return min(max(year, horizon.first_year), horizon.last_year)
+
+    def _announce_file(self) -> None:
+        self.changed.emit(Change.FILE)

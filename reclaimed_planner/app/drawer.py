@@ -1,0 +1,46 @@
+"""The map with the bottom tabs, which fold down to their tab bar and leave it the room."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar, QWidget
+
+from reclaimed_planner.app.widgets import stack
+
+
+class Drawer(QWidget):
+    def __init__(self, above: QWidget) -> None:
+        super().__init__()
+        self.tabs = QTabBar(shape=QTabBar.Shape.RoundedSouth, expanding=False, drawBase=False)
+        self.tabs.setToolTip("Click a tab to open it, and again to fold it away")
+        self._ids: list[str] = []
+        self._pages = QStackedWidget()
+        self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self.splitter.addWidget(above)
+        self.splitter.addWidget(self._pages)
+        self.splitter.setStretchFactor(0, 1)
+        self.splitter.setSizes([400, 210])
+        stack(self, self.splitter, self.tabs)
+        self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
+        self.tabs.tabBarClicked.connect(self._on_click)
+
+    @property
+    def is_open(self) -> bool:
+        return not self._pages.isHidden()
+
+    def set_open(self, is_open: bool) -> None:
+        self._pages.setVisible(is_open)
+
+    def add_tab(self, tab_id: str, title: str, page: QWidget) -> None:
+        self._ids.append(tab_id)
+        self._pages.addWidget(page)
+        self.tabs.addTab(title)
+
+    def set_title(self, tab_id: str, title: str) -> None:
+        self.tabs.setTabText(self._ids.index(tab_id), title)
+
+    def show_tab(self, tab_id: str) -> None:
+        self.tabs.setCurrentIndex(self._ids.index(tab_id))
+        self.set_open(True)
+
+    def _on_click(self, index: int) -> None:
+        if index >= 0:
+            self.set_open(not self.is_open or index != self.tabs.currentIndex())

@@ -1,0 +1,48 @@
+"""The score, the selection's properties and the tables."""
+
+from functools import partial
+
+from reclaimed_planner.app.document import Change
+from reclaimed_planner.app.feature import Feature, PanelSpec
+from reclaimed_planner.app.panels.properties import PropertiesPanel
+from reclaimed_planner.app.panels.score import ScorePanel
+from reclaimed_planner.app.tables.columns import Table
+from reclaimed_planner.app.tables.definitions import CUSTOMERS, PIPES, PLANTS, PROBLEMS
+from reclaimed_planner.app.tables.panel import TablePanel
+from reclaimed_planner.app.window import Window
+
+
+def table_panel(table: Table, window: Window) -> TablePanel:
+    """A double click on a row zooms to it."""
+    panel = TablePanel(window.document, table)
+    panel.activated.connect(lambda: window.map.zoom_to(window.document.selection))
+    return panel
+
+
+def _problems_panel(window: Window) -> TablePanel:
+    def show_worst_year(row: int) -> None:
+        if score := window.document.score:
+            window.document.show_year(score.problems[row].worst.year)
+
+    panel = table_panel(PROBLEMS, window)
+    panel.activated.connect(show_worst_year)
+    return panel
+
+
+def _count_problems(window: Window, change: Change) -> None:
+    if change & Change.SCORE:
+        count = score.problem_count if (score := window.document.score) else 0
+        window.drawer.set_title("problems", f"Problems ({count:,})" if count else "Problems")
+
+
+FEATURE = Feature(
+    panels=(
+        PanelSpec("score", "Score", lambda window: ScorePanel(window.document), "right", 330),
+        PanelSpec("properties", "Properties", lambda window: PropertiesPanel(window.document), "right", 330),
+        PanelSpec("pipes", "Pipes", partial(table_panel, PIPES), "bottom"),
+        PanelSpec("customers", "Customers", partial(table_panel, CUSTOMERS), "bottom"),
+        PanelSpec("plants", "Plants", partial(table_panel, PLANTS), "bottom"),
+        PanelSpec("problems", "Problems", _problems_panel, "bottom"),
+    ),
+    setup=lambda window: window.document.changed.connect(partial(_count_problems, window)),
+)

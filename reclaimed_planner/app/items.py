@@ -1,0 +1,43 @@
+"""How the map, the tables and the panels name the things that can be selected."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.model.plan import Plan
+from reclaimed_planner.model.project import Project
+
+
+class Item(NamedTuple):
+    kind: str
+    """"pipe", "junction", "customer", "plant" or "area"."""
+    id: str
+
+    @property
+    def title(self) -> str:
+        return f"{self.kind.capitalize()} {self.id}"
+
+
+def item_exists(item: Item, project: Project, plan: Plan | None) -> bool:
+    if item.kind == "pipe":
+        return plan is not None and item.id in plan.pipe_index
+    if item.kind == "junction":
+        return plan is not None and item.id in plan.node_xy
+    return item.id in (project.area_ids if item.kind == "area" else project.sites)
+
+
+def item_points(item: Item, project: Project, plan: Plan | None) -> Floats:
+    """A site's place, a pipe's vertices or an area's outline. Empty if there is no such thing."""
+    if not item_exists(item, project, plan):
+        return np.empty((0, 2))
+    if plan is not None and item.kind == "pipe":
+        return plan.pipe(item.id).route.xy
+    if plan is not None and item.kind == "junction":
+        return np.array([plan.node_xy[item.id]])
+    if item.kind == "area":
+        outlines = [area.outline for area in project.areas if area.id == item.id]
+        members = [customer.xy for customer in project.customers if customer.area == item.id]
+        return shapely.get_coordinates(outlines) if outlines else np.array(members)
+    return np.array([project.sites[item.id].xy])

@@ -1,0 +1,131 @@
+"""Long work, off the window's thread."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from threading import Thread
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.progress import Cancelled, Progress
+
+_Result = TypeVar("_Result")
+_log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class Job:
+    label: str
+    on_done: Callable[[Any], None]
+    on_error: Callable[[Exception], None] | None
+    quiet: bool
+    done: float = 0.0
+    doing: str = ""
+    cancelled: bool = False
+    result: Any = None
+    error: Exception | None = None
+
+    def cancel(self) -> None:
+        """The work stops at its next report. Work that returns its best result so far still has it delivered."""
+        self.cancelled = True
+
+    def report(self, done: float, doing: str) -> None:
+        if self.cancelled:
+            raise Cancelled
+        self.done, self.doing = done, doing
+
+
+class JobRunner(QObject):
+    """Work gets frozen values and a progress callback, and touches no widget. Callbacks run on the window's thread."""
+
+    changed = Signal()
+    progressed = Signal()
+    failed = Signal(str, object)
+    stopped = Signal(str)
+    _ended = Signal(object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._jobs: list[Job] = []
+        self._threads: list[Thread] = []
+        self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        # Polling keeps work that reports very often from flooding the window.
+        self._ticker = QTimer(self, interval=80)
+        self._ticker.timeout.connect(self.progressed)
+
+    @property
+    def shown(self) -> Job | None:
+        """The newest job that the user is waiting for."""
+        return next((job for job in reversed(self._jobs) if not job.quiet), None)
+
+    def is_running(self, job: Job | None) -> bool:
+        return job in self._jobs
+
+    def start(
+        self,
+        label: str,
+        work: Callable[[Progress], _Result],
+        on_done: Callable[[_Result], None],
+        *,
+        on_error: Callable[[Exception], None] | None = None,
+        quiet: bool = False,
+        queue: str = "",
+    ) -> Job:
+        """Without `on_error`, the window shows the error. A quiet job has no progress bar and disables nothing.
+
+        Jobs that name the same `queue` run one after another, in the order in which they were started.
+        """
+        job = Job(label, on_done, on_error, quiet)
+        ahead = [thread for thread in self._threads if queue and thread.name == queue]
+        thread = Thread(target=self._run, args=(job, work, ahead), name=queue or label)
+        self._jobs.append(job)
+        self._threads = [*filter(Thread.is_alive, self._threads), thread]
+        self._ticker.start()
+        self.changed.emit()
+        thread.start()
+        return job
+
+    def drop(self, job: Job) -> None:
+        """Stop the work and never deliver its result."""
+        job.cancel()
+        if job in self._jobs:
+            self._jobs.remove(job)
+            if not self._jobs:
+                self._ticker.stop()
+            self.changed.emit()
+
+    def abandon(self) -> None:
+        for job in tuple(self._jobs):
+            self.drop(job)
+
+    def shut_down(self) -> None:
+        """Waits, so that a file being written is never cut short."""
+        self.abandon()
+        for thread in self._threads:
+            thread.join()
+
+    def _run(self, job: Job, work: Callable[[Progress], Any], ahead: list[Thread]) -> None:
+        for thread in ahead:
+            thread.join()
+        try:
+            job.result = work(job.report)
+        except Exception as error:
+            if not isinstance(error, Cancelled | InputError | OSError):
+                _log.exception("%s failed", job.label)
+            job.error = error
+        self._ended.emit(job)
+
+    def _deliver(self, job: Job) -> None:
+        if job not in self._jobs:
+            return
+        self.drop(job)
+        if (error := job.error) is None:
+            job.on_done(job.result)
+        elif isinstance(error, Cancelled):
+            self.stopped.emit(job.label)
+        elif job.on_error:
+            job.on_error(error)
+        else:
+            self.failed.emit(job.label, error)

@@ -1,0 +1,73 @@
+"""The layers under the network, which seldom change: terrain, water, areas and roads."""
+
+from typing import Any
+
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from reclaimed_planner.app.map.drawing import draw_segments, pen, polygon_path, tint
+from reclaimed_planner.app.map.scene import Scene
+from reclaimed_planner.app.map.shapes import road_bounds, road_lines
+from reclaimed_planner.app.map.viewport import Viewport
+from reclaimed_planner.model.memo import memo_by_identity
+from reclaimed_planner.model.roads import Roads
+from reclaimed_planner.model.terrain import Terrain
+from reclaimed_planner.reports.relief import Bounds, shade_terrain
+
+_MOST_WIDE_ROADS = 2500
+
+
+def backdrop_inputs(scene: Scene) -> tuple[Any, ...]:
+    """A picture of the backdrop is good for as long as these stay the same objects."""
+    project = scene.project
+    layers = (scene.shows(layer) for layer in ("terrain", "water", "areas", "roads"))
+    return project.terrain, project.crs, project.water, project.areas, project.roads, scene.theme, *layers
+
+
+def paint_backdrop(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+    painter.fillRect(viewport.rect, QColor(scene.theme.land))
+    for layer, paint in (("terrain", _terrain), ("water", _water), ("roads", _roads), ("areas", _areas)):
+        if scene.shows(layer):
+            paint(painter, viewport, scene)
+
+
+@memo_by_identity(keep=2)
+def _relief_image(terrain: Terrain, crs: str | None, roads: Roads, dark: bool) -> tuple[Bounds, QImage] | None:
+    within = road_bounds(roads)
+    if within is not None:  # a tile of terrain can be a hundred times the size of the town
+        west, south, east, north = within
+        margin = max(east - west, north - south, 2000) * 0.3
+        within = west - margin, south - margin, east + margin, north + margin
+    relief = shade_terrain(terrain, crs, within=within, dark=dark)
+    if relief is None:
+        return None
+    rows, columns, _ = relief.rgba.shape
+    image = QImage(relief.rgba.tobytes(), columns, rows, QImage.Format.Format_RGBA8888)
+    return relief.bounds, image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+
+
+def _terrain(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+    project = scene.project
+    if project.terrain and (relief := _relief_image(project.terrain, project.crs, project.roads, scene.theme.dark)):
+        painter.drawImage(viewport.rect_of(relief[0]), relief[1])
+
+
+def _water(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+    for outline in scene.project.water:
+        painter.fillPath(polygon_path(outline, viewport), QColor(scene.theme.water))
+
+
+def _areas(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+    for row, area in enumerate(scene.project.areas):
+        colour = scene.theme.category(row)
+        painter.setPen(pen(tint(colour, 0.6), 1.2))
+        painter.setBrush(tint(colour, 0.12))
+        painter.drawPath(polygon_path(area.outline, viewport))
+
+
+def _roads(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+    roads = scene.project.roads
+    segments, owner = road_lines(roads).on_screen(viewport)
+    # Qt draws a line of one device pixel many times as fast as any wider one.
+    wide = len(segments) < _MOST_WIDE_ROADS and viewport.m_per_px < 4
+    draw_segments(painter, segments, scene.theme.road, min(1 + 2 / viewport.m_per_px, 6) if wide else 0)
+    draw_segments(painter, segments[roads.forbidden[owner]], scene.theme.forbidden, 2)

@@ -1,0 +1,78 @@
+"""Painting in pixels: many lines at once, polygons and symbols."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+import shiboken6
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+
+from reclaimed_planner.app.map.viewport import Viewport
+from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.reports.map_style import MapTheme
+
+PLANT_RADIUS_PX = 11
+_MOST_ROUND_ENDS = 1500
+
+
+def tint(colour: str, opacity: float) -> QColor:
+    tinted = QColor(colour)
+    tinted.setAlphaF(opacity)
+    return tinted
+
+
+def pen(colour: str | QColor, width_px: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+    return QPen(QColor(colour), width_px, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+
+
+def draw_segments(painter: QPainter, segments: Floats, colour: str | QColor, width_px: float) -> None:
+    """Rows of x1, y1, x2, y2. Qt reads them straight from the array, which spares an object for each."""
+    if not len(segments):
+        return
+    packed, stroke = np.ascontiguousarray(segments, dtype=np.float64), pen(colour, width_px)
+    if width_px <= 1:
+        stroke.setCapStyle(Qt.PenCapStyle.FlatCap)
+    elif len(packed) > _MOST_ROUND_ENDS:  # round ends take several times as long, and do not show in a crowd
+        stroke.setCapStyle(Qt.PenCapStyle.SquareCap)
+    first: Any = shiboken6.Shiboken.wrapInstance(packed.ctypes.data, QLineF)
+    painter.setPen(stroke)
+    painter.drawLines(first, len(packed))
+
+
+def polygon_path(outline: shapely.Geometry, viewport: Viewport) -> QPainterPath:
+    path = QPainterPath()
+    for ring in shapely.get_rings(shapely.get_parts(shapely.simplify(outline, viewport.m_per_px / 3))):
+        points = viewport.to_screen(shapely.get_coordinates(ring)).tolist()
+        path.addPolygon(QPolygonF([QPointF(x, y) for x, y in points]))
+    return path
+
+
+def square_at(centre: QPointF, radius_px: float) -> QRectF:
+    return QRectF(centre.x() - radius_px, centre.y() - radius_px, 2 * radius_px, 2 * radius_px)
+
+
+def draw_dot(painter: QPainter, at: QPointF, radius_px: float, fill: str | QColor, edge: QPen) -> None:
+    painter.setPen(edge)
+    painter.setBrush(QColor(fill))
+    painter.drawEllipse(at, radius_px, radius_px)
+
+
+def draw_plant(painter: QPainter, at: QPointF, theme: MapTheme, radius_px: float = PLANT_RADIUS_PX) -> None:
+    """A tile with a drop of water on it."""
+    painter.setPen(pen(theme.halo, 1.5))
+    painter.setBrush(QColor(theme.plant))
+    painter.drawRoundedRect(square_at(at, radius_px), radius_px / 3, radius_px / 3)
+    drop = QPainterPath(at + QPointF(0, -0.65) * radius_px)
+    drop.arcTo(square_at(at + QPointF(0, 0.18) * radius_px, 0.42 * radius_px), 150, 240)
+    painter.fillPath(drop, QColor(theme.halo))
+
+
+def draw_warning(painter: QPainter, at: QPointF, theme: MapTheme) -> None:
+    """A shape of its own, so that a problem is not told by colour alone."""
+    painter.setPen(pen(theme.halo, 1.2))
+    painter.setBrush(QColor(theme.problem))
+    painter.drawPolygon([at + QPointF(0, -8), at + QPointF(8, 6), at + QPointF(-8, 6)])
+    painter.setPen(pen("#ffffff", 1.7))
+    painter.drawLine(at + QPointF(0, -3), at + QPointF(0, 0.5))
+    painter.drawPoint(at + QPointF(0, 3.5))

@@ -1,0 +1,126 @@
+"""The legend, scale bar and north arrow."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
+
+from reclaimed_planner.app.map.drawing import draw_dot, draw_plant, draw_warning, pen, tint
+from reclaimed_planner.app.map.scene import Scene
+from reclaimed_planner.app.map.viewport import Viewport
+from reclaimed_planner.app.widgets import scaled_font
+from reclaimed_planner.reports.map_style import MapTheme, scale_bar
+
+_Row = tuple[str, Callable[[QPainter, QPointF], None] | None]
+"""Text, and what draws its symbol; a heading has none."""
+_EDGE_PX, _PAD_PX, _SYMBOL_PX, _BAR_PX = 8, 7, 26, 130
+
+
+def furniture_boxes(viewport: Viewport, scene: Scene, font: QFont) -> list[QRectF]:
+    return [_legend_box(_legend_rows(viewport, scene, font), font), _scale_box(viewport), _north_box(viewport)]
+
+
+def paint_furniture(painter: QPainter, viewport: Viewport, scene: Scene, font: QFont) -> None:
+    painter.setFont(scaled_font(font, 0.9))
+    _scale(painter, viewport, scene)
+    _north(painter, _north_box(viewport), scene.theme)
+    if rows := _legend_rows(viewport, scene, font):
+        _legend(painter, rows, scene.theme, font)
+
+
+def _legend_rows(viewport: Viewport, scene: Scene, font: QFont) -> list[_Row]:
+    if not scene.shows("legend"):
+        return []
+    rows, symbols, colouring = list[_Row](), _symbol_rows(scene), scene.colouring
+    if colouring and colouring.entries and scene.shows("pipes"):
+        rows = [(entry.label, partial(_stroke, entry.colour, entry.width_px)) for entry in colouring.entries]
+        room = max(int((viewport.height - 70) / _row_height(font)) - len(symbols) - 1, 2)
+        if len(rows) > room:  # a scale still reads from a sample of its steps
+            rows = [rows[round(step * (len(rows) - 1) / (room - 1))] for step in range(room)]
+        rows.insert(0, (colouring.title, None))
+    return rows + symbols
+
+
+def _symbol_rows(scene: Scene) -> list[_Row]:
+    theme, project = scene.theme, scene.project
+    rows: list[tuple[object, _Row]] = [
+        (scene.shows("future") and not scene.built.all(), ("Built later", partial(_stroke, theme.muted, 1.2))),
+        (scene.shows("roads") and project.roads.forbidden.any(), ("Forbidden", partial(_stroke, theme.forbidden, 2))),
+        (scene.shows("plants") and project.plants, ("Plant", lambda p, at: draw_plant(p, at, theme, 7))),
+        (
+            scene.shows("customers") and project.customers,
+            ("Customer", lambda p, at: draw_dot(p, at, 4.5, theme.customer, pen(theme.halo))),
+        ),
+        (
+            scene.shows("customers") and not scene.active.all(),
+            ("Joins later", lambda p, at: draw_dot(p, at, 4, theme.land, pen(theme.muted))),
+        ),
+        (scene.troubled, (f"Problem in {scene.year}", lambda p, at: draw_warning(p, at, theme))),
+    ]
+    return [row for wanted, row in rows if wanted]
+
+
+def _row_height(font: QFont) -> float:
+    return QFontMetricsF(scaled_font(font, 0.9)).height() + 1
+
+
+def _legend_box(rows: list[_Row], font: QFont) -> QRectF:
+    if not rows:
+        return QRectF()
+    metrics = QFontMetricsF(scaled_font(font, 0.9, bold=True))
+    width = max(metrics.horizontalAdvance(text) + (_SYMBOL_PX if symbol else 0) for text, symbol in rows)
+    return QRectF(_EDGE_PX, _EDGE_PX, min(width, 200) + 2 * _PAD_PX, len(rows) * _row_height(font) + 2 * _PAD_PX)
+
+
+def _scale_box(viewport: Viewport) -> QRectF:
+    return QRectF(_EDGE_PX, viewport.height - _EDGE_PX - 28, _BAR_PX + 2 * _PAD_PX, 28)
+
+
+def _north_box(viewport: Viewport) -> QRectF:
+    return QRectF(viewport.width - _EDGE_PX - 28, _EDGE_PX, 28, 44)
+
+
+def _card(painter: QPainter, box: QRectF, theme: MapTheme) -> None:
+    painter.setPen(pen(tint(theme.muted, 0.35)))
+    painter.setBrush(tint(theme.halo, 0.88))
+    painter.drawRoundedRect(box, 5, 5)
+
+
+def _stroke(colour: str, width_px: float, painter: QPainter, at: QPointF) -> None:
+    painter.setPen(pen(colour, width_px))
+    painter.drawLine(at - QPointF(7, 0), at + QPointF(7, 0))
+
+
+def _legend(painter: QPainter, rows: list[_Row], theme: MapTheme, font: QFont) -> None:
+    box, height = _legend_box(rows, font), _row_height(font)
+    _card(painter, box, theme)
+    for index, (text, symbol) in enumerate(rows):
+        line = QRectF(box.left() + _PAD_PX, box.top() + _PAD_PX + index * height, box.width() - _PAD_PX, height)
+        if symbol:
+            symbol(painter, QPointF(line.left() + 10, line.center().y()))
+            line.setLeft(line.left() + _SYMBOL_PX)
+        painter.setFont(scaled_font(font, 0.9, bold=symbol is None))
+        painter.setPen(QColor(theme.ink))
+        painter.drawText(line, Qt.AlignmentFlag.AlignVCenter, text)
+
+
+def _scale(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+    length_m, text = scale_bar(scene.units, _BAR_PX * viewport.m_per_px)
+    box = _scale_box(viewport)
+    box.setWidth(length_m / viewport.m_per_px + 2 * _PAD_PX)
+    _card(painter, box, scene.theme)
+    bar = box.adjusted(_PAD_PX, 18, -_PAD_PX, -5)
+    painter.setPen(pen(scene.theme.ink, 1.3))
+    painter.drawPolyline([bar.topLeft(), bar.bottomLeft(), bar.bottomRight(), bar.topRight()])
+    painter.drawText(box.adjusted(0, 0, 0, -6), Qt.AlignmentFlag.AlignCenter, text)
+
+
+def _north(painter: QPainter, box: QRectF, theme: MapTheme) -> None:
+    _card(painter, box, theme)
+    tip = QPointF(box.center().x(), box.top() + 19)
+    painter.setPen(pen(theme.ink))
+    painter.drawText(box.adjusted(0, 2, 0, 0), Qt.AlignmentFlag.AlignHCenter, "N")
+    for side, fill in ((-6, theme.ink), (6, theme.halo)):
+        painter.setBrush(QColor(fill))
+        painter.drawPolygon([tip, tip + QPointF(side, 19), tip + QPointF(0, 14)])

@@ -1,0 +1,98 @@
+"""Labels, placed in order of importance and left out where there is no room."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath
+
+from reclaimed_planner.app.map.drawing import PLANT_RADIUS_PX, pen, square_at, tint
+from reclaimed_planner.app.map.network import radii_px
+from reclaimed_planner.app.map.scene import Scene
+from reclaimed_planner.app.map.shapes import area_boxes, pipe_lines, site_xy
+from reclaimed_planner.app.map.viewport import Viewport
+from reclaimed_planner.app.widgets import scaled_font
+
+_MOST_NAMED = 60  # with more customers or pipes than this in view, naming some of them would only be clutter
+_SHORTEST_NAMED_PX = 80
+
+
+@dataclass(frozen=True)
+class Label:
+    text: str
+    font: QFont
+    colour: str
+    beside: QRectF
+    prefer_above: bool = False
+
+
+def place_labels(viewport: Viewport, scene: Scene, font: QFont, taken: Sequence[QRectF]) -> list[tuple[Label, QRectF]]:
+    """No label overlaps another, a plant, a named customer or anything in `taken`."""
+    plants, customers = list(_plant_labels(viewport, scene, font)), list(_customer_labels(viewport, scene, font))
+    occupied = [*taken, *(label.beside for label in plants + customers)]
+    placed = []
+    for label in (*plants, *_area_labels(viewport, scene, font), *customers, *_pipe_labels(viewport, scene, font)):
+        for box in _positions(label):
+            if viewport.rect.contains(box) and not any(map(box.intersects, occupied)):
+                occupied.append(box.adjusted(-2, 0, 2, 0))
+                placed.append((label, box))
+                break
+    return placed
+
+
+def paint_labels(painter: QPainter, viewport: Viewport, scene: Scene, font: QFont, taken: Sequence[QRectF]) -> None:
+    halo = pen(tint(scene.theme.halo, 0.85), 3)
+    for label, box in place_labels(viewport, scene, font, taken):
+        path, origin = QPainterPath(), QPointF(box.left(), box.top() + QFontMetricsF(label.font).ascent())
+        path.addText(origin, label.font, label.text)
+        painter.strokePath(path, halo)
+        painter.fillPath(path, QColor(label.colour))
+
+
+def _positions(label: Label) -> list[QRectF]:
+    metrics, beside = QFontMetricsF(label.font), label.beside
+    width, height = metrics.horizontalAdvance(label.text), metrics.height()
+    x, y = beside.center().x() - width / 2, beside.center().y() - height / 2
+    sides = [(beside.right() + 3, y), (beside.left() - width - 3, y)]
+    ends = [(x, beside.top() - height - 1), (x, beside.bottom() + 1)]
+    return [
+        QRectF(*corner, width, height) for corner in ([*ends, *sides, (x, y)] if label.prefer_above else sides + ends)
+    ]
+
+
+def _plant_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Label]:
+    bold = scaled_font(font, 1.15, bold=True)
+    for plant in scene.project.plants if scene.shows("plants") else ():
+        yield Label(plant.id, bold, scene.theme.ink, square_at(viewport.point(plant.xy), PLANT_RADIUS_PX + 1))
+
+
+def _area_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Label]:
+    bold, project = scaled_font(font, 1.25, bold=True), scene.project
+    for row, (name, bounds) in enumerate(area_boxes(project.areas, project.customers).items()):
+        box = viewport.rect_of(bounds).adjusted(-1, -1, 1, 1) & viewport.rect
+        if scene.shows("areas") and not box.isEmpty():
+            colour = QColor(scene.theme.category(row)).darker(100 if scene.theme.dark else 135)
+            yield Label(name, bold, colour.name(), box, prefer_above=True)
+
+
+def _customer_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Label]:
+    customers, small = scene.project.customers, scaled_font(font, 0.9)
+    screen = viewport.to_screen(site_xy(customers))
+    rows = viewport.rows_in_view(screen, 0)
+    if scene.shows("customers") and len(rows) <= _MOST_NAMED:
+        radii = radii_px(viewport, scene).tolist()
+        for row in sorted(rows, key=lambda row: -radii[row]):
+            yield Label(customers[row].id, small, scene.theme.ink, square_at(QPointF(*screen[row]), radii[row]))
+
+
+def _pipe_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Label]:
+    if scene.plan is None or not scene.shows("pipes"):
+        return
+    segments, owner = pipe_lines(scene.plan.pipes).on_screen(viewport)
+    rows, small = np.unique(owner[scene.built[owner]]).tolist(), scaled_font(font, 0.85)
+    for row in rows if len(rows) <= 2 * _MOST_NAMED else ():
+        pipe, own = scene.plan.pipes[row], segments[owner == row]
+        if pipe.length_m / viewport.m_per_px > _SHORTEST_NAMED_PX:
+            x, y = own[len(own) // 2].reshape(2, 2).mean(axis=0).tolist()
+            yield Label(scene.units.size(pipe.diameter_mm), small, scene.theme.purples[2], square_at(QPointF(x, y), 4))

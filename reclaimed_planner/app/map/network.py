@@ -1,0 +1,116 @@
+"""The layers that follow the plan and the year: pipes, customers, plants and problems."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from reclaimed_planner.app.items import Item, item_points
+from reclaimed_planner.app.map.drawing import (
+    PLANT_RADIUS_PX,
+    draw_dot,
+    draw_plant,
+    draw_segments,
+    draw_warning,
+    pen,
+    polygon_path,
+    tint,
+)
+from reclaimed_planner.app.map.scene import Scene
+from reclaimed_planner.app.map.shapes import Lines, pipe_lines, site_xy
+from reclaimed_planner.app.map.viewport import Viewport
+from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.reports.map_style import customer_radii_px, pipe_widths_px
+
+_MOST_CASED = 3000
+_WARNING_GAP_PX = 22
+
+
+def paint_network(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+    paint_marks(painter, viewport, scene, scene.troubled, QColor(scene.theme.problem), 2.5)
+    for layer, paint in (("pipes", _pipes), ("customers", _customers), ("plants", _plants), ("problems", _warnings)):
+        if scene.shows(layer):
+            paint(painter, viewport, scene)
+
+
+def paint_marks(
+    painter: QPainter, viewport: Viewport, scene: Scene, items: Iterable[Item], colour: QColor, rim_px: float
+) -> None:
+    """A rim round each item. It goes under the network, so that the item's own colour still shows."""
+    project, plan, items = scene.project, scene.plan, list(items)
+    if plan and (pipes := [plan.pipe(i.id) for i in items if i.kind == "pipe" and i.id in plan.pipe_index]):
+        segments, owner = Lines.of([pipe.route.xy for pipe in pipes]).on_screen(viewport)
+        widths = pipe_widths_px(project.settings, np.array([pipe.diameter_mm for pipe in pipes]))[owner]
+        for width in np.unique(widths).tolist():
+            draw_segments(painter, segments[widths == width], colour, width + 2 + 2 * rim_px)
+    if not (others := [item for item in items if item.kind != "pipe"]):
+        return
+    radii = dict(zip((customer.id for customer in project.customers), radii_px(viewport, scene).tolist(), strict=True))
+    for item in others:
+        if item.kind == "area":
+            for outline in (area.outline for area in project.areas if area.id == item.id):
+                painter.strokePath(polygon_path(outline, viewport), pen(colour, rim_px))
+            continue
+        radius = PLANT_RADIUS_PX + 3 if item.kind == "plant" else radii.get(item.id, 3.0)
+        for x, y in viewport.to_screen(item_points(item, project, plan)).tolist():
+            draw_dot(painter, QPointF(x, y), radius + 1 + rim_px, colour, pen(colour, 0, Qt.PenStyle.NoPen))
+
+
+def radii_px(viewport: Viewport, scene: Scene) -> Floats:
+    """Customers grow a little as the map closes in."""
+    demand_m3d = np.array([customer.demand_m3d for customer in scene.project.customers], dtype=float)
+    return customer_radii_px(demand_m3d) * min(max((8 / viewport.m_per_px) ** 0.35, 0.6), 1.7)
+
+
+def _pipes(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+    score, colouring, theme = scene.score, scene.colouring, scene.theme
+    if score is None or colouring is None:
+        return
+    segments, owner = pipe_lines(score.plan.pipes).on_screen(viewport, grain_px=3)
+    built = scene.built[owner]
+    if scene.shows("future"):
+        draw_segments(painter, segments[~built], tint(theme.muted, 0.8), 1.2)
+    segments, owner = segments[built], owner[built]
+    widths, rows = pipe_widths_px(scene.project.settings, score.network.diameter_mm)[owner], colouring.pipes[owner]
+    by_width = [(width, widths == width) for width in np.unique(widths).tolist()]
+    if len(segments) < _MOST_CASED:
+        for width, chosen in by_width:
+            draw_segments(painter, segments[chosen], theme.halo, width + 2)
+    for width, chosen in by_width:
+        for row in np.unique(rows[chosen]).tolist():
+            colour = colouring.entries[row].colour if row >= 0 else theme.muted
+            draw_segments(painter, segments[chosen & (rows == row)], colour, width)
+
+
+def _customers(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+    theme, colouring = scene.theme, scene.colouring
+    screen, radii = viewport.to_screen(site_xy(scene.project.customers)), radii_px(viewport, scene).tolist()
+    fills = [theme.customer] * len(radii)
+    if colouring is not None and colouring.customers is not None:
+        fills = [colouring.entries[row].colour if row >= 0 else theme.muted for row in colouring.customers.tolist()]
+    edge, waiting_edge, points = pen(theme.halo), pen(theme.muted), screen.tolist()
+    for row in sorted(viewport.rows_in_view(screen), key=lambda row: -radii[row]):
+        look = (fills[row], edge) if scene.active[row] else (theme.land, waiting_edge)
+        draw_dot(painter, QPointF(*points[row]), radii[row], *look)
+
+
+def _plants(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+    for plant in scene.project.plants:
+        draw_plant(painter, viewport.point(plant.xy), scene.theme)
+
+
+def _warnings(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+    """Every troubled place has a red rim; as many as have room also get a sign."""
+    places = np.array([_middle(item_points(item, scene.project, scene.plan)) for item in scene.troubled])
+    screen = viewport.to_screen(places.reshape(-1, 2))
+    free = np.ones(len(screen), dtype=bool)
+    for row in viewport.rows_in_view(screen):
+        if free[row]:
+            free &= abs(screen - screen[row]).max(axis=1) > _WARNING_GAP_PX
+            lift = 24 if scene.troubled[row].kind == "plant" else 14
+            draw_warning(painter, QPointF(screen[row, 0], screen[row, 1] - lift), scene.theme)
+
+
+def _middle(points: Floats) -> Floats:
+    return np.asarray((points[(len(points) - 1) // 2] + points[len(points) // 2]) / 2)

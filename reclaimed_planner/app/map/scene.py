@@ -1,0 +1,83 @@
+"""Everything that one picture of the map shows."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from reclaimed_planner.app.document import Look
+from reclaimed_planner.app.items import Item
+from reclaimed_planner.model.arrays import Bools
+from reclaimed_planner.model.plan import Plan
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.units import Units
+from reclaimed_planner.reports.map_style import COLOUR_MODES, LIGHT, Colouring, MapTheme
+from reclaimed_planner.scoring.score import Score
+
+LAYERS = {
+    "labels": "Labels",
+    "problems": "Problems",
+    "plants": "Plants",
+    "customers": "Customers",
+    "pipes": "Pipes",
+    "future": "Later pipes",
+    "areas": "Areas",
+    "roads": "Roads",
+    "water": "Water",
+    "terrain": "Terrain",
+    "legend": "Legend",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    project: Project
+    score: Score | None
+    year: int
+    look: Look = field(default_factory=Look)
+    theme: MapTheme = LIGHT
+    own_colouring: Colouring | None = None
+    """Takes the place of the colour mode."""
+
+    def shows(self, layer: str) -> bool:
+        return layer not in self.look.hidden_layers
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.score.plan if self.score else None
+
+    @property
+    def units(self) -> Units:
+        return Units(self.project.settings)
+
+    @property
+    def column(self) -> int:
+        return self.project.settings.horizon.index(self.year)
+
+    @cached_property
+    def colouring(self) -> Colouring | None:
+        if self.own_colouring or self.score is None:
+            return self.own_colouring
+        return COLOUR_MODES[self.look.colour_mode].colour(self.score, self.column, self.theme)
+
+    @cached_property
+    def built(self) -> Bools:
+        """Which pipes are there in this year."""
+        return np.zeros(0, dtype=bool) if self.score is None else self.score.network.built <= self.column
+
+    @cached_property
+    def active(self) -> Bools:
+        """Which customers draw water in this year."""
+        return np.array([(customer.start_year or 0) <= self.year for customer in self.project.customers], dtype=bool)
+
+    @cached_property
+    def troubled(self) -> tuple[Item, ...]:
+        """The places that break a limit in this year."""
+        every = self.score.breaches if self.score and self.shows("problems") else ()
+        places = (
+            Item(breaches.place, breaches.ids[row])
+            for breaches in every
+            if breaches.place != "plan"
+            for row in np.flatnonzero(breaches.broken[:, self.column]).tolist()
+        )
+        return tuple(dict.fromkeys(places))

@@ -1,0 +1,238 @@
+"""The map widget. Any number of them can show one document."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QApplication, QWidget
+
+from reclaimed_planner.app.document import Change, Document
+from reclaimed_planner.app.items import Item, item_points
+from reclaimed_planner.app.map.backdrop import backdrop_inputs, paint_backdrop
+from reclaimed_planner.app.map.drawing import tint
+from reclaimed_planner.app.map.furniture import paint_furniture
+from reclaimed_planner.app.map.network import paint_marks
+from reclaimed_planner.app.map.picking import pick
+from reclaimed_planner.app.map.picture import CRISP, CachedLayer, Snapshot, paint_foreground
+from reclaimed_planner.app.map.scene import Scene
+from reclaimed_planner.app.map.shapes import project_bounds
+from reclaimed_planner.app.map.tools import InspectTool, MapTool, Pointer
+from reclaimed_planner.app.map.viewport import Viewport, bounds_of
+from reclaimed_planner.app.theme import map_theme
+from reclaimed_planner.model.arrays import XY
+
+_REST_MS = 140
+_ARROWS: dict[int, tuple[int, int]] = {
+    Qt.Key.Key_Left: (80, 0),
+    Qt.Key.Key_Right: (-80, 0),
+    Qt.Key.Key_Up: (0, 80),
+    Qt.Key.Key_Down: (0, -80),
+}
+
+
+class MapView(QWidget):
+    """Shows the plan of that name, or else the document's current plan."""
+
+    moved = Signal(Viewport)
+    pointed = Signal(float, float)
+    tool_changed = Signal()
+
+    def __init__(self, document: Document, plan_name: str | None = None) -> None:
+        super().__init__()
+        self.document, self.plan_name = document, plan_name
+        self.viewport = Viewport()
+        self.tool: MapTool = InspectTool()
+        self.hovered: Item | None = None
+        self._scene: Scene | None = None
+        self._fits_all = True
+        self._backdrop, self._marks, self._foreground = CachedLayer(), CachedLayer(), CachedLayer()
+        self._overview: Snapshot | None = None
+        self._pressed: Pointer | None = None
+        self._pan_from: QPointF | None = None
+        self._tool_drags = False
+        self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
+        self._rest.timeout.connect(self.update)
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(240, 160)
+        self.setAccessibleName("Map")
+        document.changed.connect(self._on_change)
+
+    @property
+    def scene(self) -> Scene:
+        if self._scene is None:
+            self._scene = self.make_scene()
+        return self._scene
+
+    def make_scene(self) -> Scene:
+        """Override this to show something else, and call `redraw` when that changes."""
+        document, plan = self.document, self.document.plan
+        if self.plan_name is not None:
+            plan = next((plan for plan in document.project.plans if plan.name == self.plan_name), None)
+        score = document.scored(plan).score if plan else None
+        return Scene(document.project, score, document.year, document.look, map_theme())
+
+    def redraw(self) -> None:
+        self._scene = self.hovered = None
+        self.update()
+
+    def set_tool(self, tool: MapTool) -> None:
+        self.tool.leave(self)
+        self.tool, self._pressed, self._tool_drags = tool, None, False
+        self.setCursor(tool.cursor)
+        self.setToolTip("")
+        self.update()
+        self.tool_changed.emit()
+
+    def set_hovered(self, item: Item | None) -> None:
+        if item != self.hovered:
+            self.hovered = item
+            self.update()
+
+    def item_at(self, xy: XY) -> Item | None:
+        return pick(self.scene, xy, self.viewport.m_per_px)
+
+    def look_at(self, viewport: Viewport) -> None:
+        """Take that centre and scale. Connect two views' `moved` to each other's `look_at` to link them."""
+        viewport = replace(viewport, width=self.width(), height=self.height())
+        if viewport != self.viewport:
+            self.viewport, self._fits_all = viewport, False
+            self._rest.start()
+            self.update()
+            self.moved.emit(viewport)
+
+    def zoom(self, factor: float, about: QPointF | None = None) -> None:
+        self.look_at(self.viewport.zoomed(factor, self.viewport.rect.center() if about is None else about))
+
+    def zoom_to_all(self) -> None:
+        self.look_at(self.viewport.fitted(project_bounds(self.document.project)))
+        self._fits_all = True
+        self._rest.stop()
+
+    def zoom_to(self, items: Iterable[Item]) -> None:
+        points = [item_points(item, self.scene.project, self.scene.plan) for item in items]
+        if bounds := bounds_of(np.concatenate([np.empty((0, 2)), *points])):
+            self.look_at(self.viewport.fitted(bounds, fill=0.7))
+            self._rest.stop()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        scene, viewport, font = self.scene, self.viewport, self.font()
+        backdrop, marks, foreground = self._snapshots()
+        with QPainter(self) as painter:
+            if backdrop.viewport != viewport:
+                painter.fillRect(self.rect(), QColor(scene.theme.land))
+                if self._overview and self._overview.is_of(backdrop.inputs):
+                    self._overview.draw(painter, viewport)
+            backdrop.draw(painter, viewport)
+            if self.document.selection:
+                marks.draw(painter, viewport)
+            if self.hovered:
+                painter.setRenderHints(CRISP)
+                paint_marks(painter, viewport, scene, [self.hovered], QColor(scene.theme.selection).lighter(140), 2.5)
+                painter.setRenderHints(CRISP, False)
+            foreground.draw(painter, viewport)
+            painter.setRenderHints(CRISP)
+            paint_furniture(painter, viewport, scene, font)
+            self.tool.paint(self, painter)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.viewport = replace(self.viewport, width=max(self.width(), 1), height=max(self.height(), 1))
+        if self._fits_all:
+            self.zoom_to_all()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange):
+            self.redraw()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.set_hovered(None)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom(1.3 ** (event.angleDelta().y() / 120), event.position())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._pressed = self._pointer(event)
+        elif event.button() == Qt.MouseButton.MiddleButton:
+            self._start_pan(event.position())
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        pointer = self._pointer(event)
+        if (
+            self._pressed
+            and (pointer.pixel - self._pressed.pixel).manhattanLength() >= QApplication.startDragDistance()
+        ):
+            pressed, self._pressed = self._pressed, None
+            self._tool_drags = self.tool.start_drag(self, pressed)
+            if not self._tool_drags:
+                self._start_pan(pressed.pixel)
+        if self._pan_from is not None:
+            self.look_at(self.viewport.panned(pointer.pixel - self._pan_from))
+            self._pan_from = pointer.pixel
+            return
+        self.pointed.emit(*pointer.xy)
+        (self.tool.drag if self._tool_drags else self.tool.hover)(self, pointer)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pointer, left = self._pointer(event), event.button() == Qt.MouseButton.LeftButton
+        if self._pan_from is not None:
+            self._pan_from = None
+            self.setCursor(self.tool.cursor)
+            self._rest.stop()
+            self.update()
+        elif left and self._tool_drags:
+            self._tool_drags = False
+            self.tool.drop(self, pointer)
+        elif left and self._pressed:
+            self._pressed = None
+            self.tool.click(self, pointer)
+        elif event.button() == Qt.MouseButton.RightButton:
+            self.tool.right_click(self, pointer)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._pressed = None
+            self.tool.double_click(self, self._pointer(event))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self.tool.key(self, event):
+            return
+        if event.key() in _ARROWS:
+            self.look_at(self.viewport.panned(QPointF(*_ARROWS[event.key()])))
+        else:
+            super().keyPressEvent(event)
+
+    def _snapshots(self) -> tuple[Snapshot, Snapshot, Snapshot]:
+        scene, viewport, selection = self.scene, self.viewport, self.document.selection
+        ratio, moving, gold = self.devicePixelRatioF(), self._rest.isActive(), tint(scene.theme.selection, 1)
+        backdrop = self._backdrop.current(
+            viewport, backdrop_inputs(scene), ratio, moving, lambda p: paint_backdrop(p, viewport, scene)
+        )
+        if self._fits_all:  # fills the edges that a pan or a zoom lays bare
+            self._overview = backdrop
+        marks = self._marks.current(
+            viewport, (scene, selection), ratio, moving, lambda p: paint_marks(p, viewport, scene, selection, gold, 4.5)
+        )
+        foreground = self._foreground.current(
+            viewport, (scene,), ratio, moving, lambda p: paint_foreground(p, viewport, scene, self.font())
+        )
+        return backdrop, marks, foreground
+
+    def _start_pan(self, pixel: QPointF) -> None:
+        self._pan_from, self._pressed, self.hovered = pixel, None, None
+        self.setCursor(Qt.CursorShape.ClosedHandCursor)
+
+    def _pointer(self, event: QMouseEvent) -> Pointer:
+        return Pointer(event.position(), self.viewport.to_ground(event.position()), event.modifiers())
+
+    def _on_change(self, change: Change) -> None:
+        if change & (Change.SCORE | Change.YEAR | Change.LOOK):
+            self.redraw()
+        if change & Change.OPENED:
+            self.set_tool(InspectTool())
+            self.zoom_to_all()
+        self.update()

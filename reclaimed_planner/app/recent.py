@@ -1,0 +1,22 @@
+"""The projects opened or saved lately."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+
+PROJECT_FILTER = "Reclaimed Planner project (*.gpkg)"
+_MOST = 8
+
+
+def recent_paths(settings: QSettings) -> list[Path]:
+    stored = settings.value("recent") or []
+    return [Path(text) for text in (stored if isinstance(stored, list) else [str(stored)])]  # Qt unwraps a list of one
+
+
+def note_recent(settings: QSettings, path: Path) -> None:
+    paths = dict.fromkeys([path.resolve(), *recent_paths(settings)])
+    settings.setValue("recent", [str(each) for each in paths][:_MOST])
+
+
+def last_folder(settings: QSettings) -> Path:
+    return next((path.parent for path in recent_paths(settings) if path.parent.is_dir()), Path.home())

@@ -1,0 +1,53 @@
+"""The status bar: messages, the progress of background work, and the pointer's place."""
+
+import numpy as np
+from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolButton
+
+from reclaimed_planner.app.document import Document
+from reclaimed_planner.app.jobs import JobRunner
+from reclaimed_planner.app.widgets import plain_label
+from reclaimed_planner.geo.ground import sample_ground
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, document: Document, jobs: JobRunner) -> None:
+        super().__init__()
+        self._document, self._jobs = document, jobs
+        self.doing = plain_label(wrap=False)
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setFixedSize(160, 10)
+        self.cancel = QToolButton()
+        self.cancel.setText("Cancel")
+        self.cancel.clicked.connect(self._cancel)
+        self.place = plain_label(muted=True, wrap=False)
+        for widget in (self.doing, self.progress, self.cancel, self.place):
+            self.addPermanentWidget(widget)
+        self.setFixedHeight(self.cancel.sizeHint().height() + 4)  # or the map would jump whenever work starts
+        jobs.changed.connect(self._show_job)
+        jobs.progressed.connect(self._show_job)
+        jobs.stopped.connect(lambda label: self.say(f"{label} was cancelled."))
+        self._show_job()
+
+    def say(self, message: str) -> None:
+        self.showMessage(message, 8000)
+
+    def show_place(self, x: float, y: float) -> None:
+        project = self._document.project
+        level = sample_ground(project.terrain, project.crs, np.array([[x, y]]))[0]
+        ground = "" if np.isnan(level) else f"    Ground {self._document.units.text('level', level)}"
+        system = "Local grid" if project.crs is None else project.crs if len(project.crs) < 24 else "Custom grid"
+        self.place.setText(f"E {x:,.0f} m   N {y:,.0f} m{ground}    {system}")
+
+    def _show_job(self) -> None:
+        job = self._jobs.shown
+        for widget in (self.doing, self.progress, self.cancel):
+            widget.setVisible(job is not None)
+        if job is not None:
+            self.doing.setText("Stopping…" if job.cancelled else f"{job.doing or job.label}…")
+            self.progress.setValue(round(job.done * 100))
+            self.cancel.setEnabled(not job.cancelled)
+
+    def _cancel(self) -> None:
+        if job := self._jobs.shown:
+            job.cancel()
+            self._show_job()

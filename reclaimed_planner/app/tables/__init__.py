@@ -1,0 +1,1 @@
+"""Tables declared as columns, and the view that shows them."""

@@ -1,0 +1,1 @@
+"""What maps and reports look like, without Qt."""

@@ -1,0 +1,178 @@
+"""Colours, widths and legends of the map, shared by the window and the reports."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from reclaimed_planner.model.arrays import Floats, Ints
+from reclaimed_planner.model.settings import Settings
+from reclaimed_planner.model.units import Quantity, Units
+from reclaimed_planner.scoring.score import Score
+
+
+@dataclass(frozen=True)
+class MapTheme:
+    """Each ramp changes steadily in lightness and leaves red to problems, so it reads without colour vision."""
+
+    dark: bool
+    land: str
+    water: str
+    road: str
+    forbidden: str
+    ink: str
+    muted: str
+    halo: str
+    plant: str
+    customer: str
+    problem: str
+    selection: str
+    purples: tuple[str, ...]
+    ramp: tuple[str, ...]
+    categories: tuple[str, ...]
+
+    def category(self, index: int) -> str:
+        return self.categories[index % len(self.categories)]
+
+
+# The ramps follow viridis; the categories are Okabe and Ito's, without their vermilion.
+LIGHT = MapTheme(
+    dark=False, land="#f4f3ef", water="#bfdcee", road="#c6c4bf", forbidden="#d9897a", ink="#23202b", muted="#85828e",
+    halo="#ffffff", plant="#2b1a4d", customer="#12808c", problem="#e0301e", selection="#ffc400",
+    purples=("#b48be0", "#8a45cc", "#59189a", "#26064f"),
+    ramp=("#d8c419", "#5ec962", "#21918c", "#3b528b", "#440154"),
+    categories=("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c7a1e"),
+)  # fmt: skip
+DARK = MapTheme(
+    dark=True, land="#212329", water="#1d3a50", road="#454852", forbidden="#96574c", ink="#ecebf1", muted="#9a98a4",
+    halo="#17181c", plant="#f0e6ff", customer="#4cc7cf", problem="#ff5c49", selection="#ffc400",
+    purples=("#8657cf", "#ab7cf0", "#d2b0ff", "#f7eeff"),
+    ramp=("#6a5acd", "#3a86b4", "#25ab92", "#7ad151", "#fde725"),
+    categories=("#56b4e9", "#e69f00", "#1fbf92", "#cc79a7", "#7c8cf0", "#f0e442"),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class LegendEntry:
+    label: str
+    colour: str
+    width_px: float = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Colouring:
+    """Each pipe's and customer's row in `entries`, or -1 for no value. The entries are the same in every year."""
+
+    title: str
+    entries: tuple[LegendEntry, ...]
+    pipes: Ints
+    customers: Ints | None = None
+
+
+@dataclass(frozen=True)
+class ColourMode:
+    title: str
+    colour: Callable[[Score, int, MapTheme], Colouring]
+    """Takes the score, the year's column and the theme."""
+
+
+def pipe_widths_px(settings: Settings, diameter_mm: Floats) -> Floats:
+    """Scaled to the catalogue and not to the plan, so that two plans can be compared by eye."""
+    narrowest, widest = settings.catalogue[0].diameter_mm, settings.catalogue[-1].diameter_mm
+    share = np.clip((diameter_mm - narrowest) / max(widest - narrowest, 1.0), 0, 1)
+    return np.asarray(np.round((1.75 + 6.25 * share**0.8) * 4) / 4)
+
+
+def customer_radii_px(demand_m3d: Floats) -> Floats:
+    return np.asarray(2.2 + 4.3 * np.sqrt(demand_m3d / max(demand_m3d.max(initial=0), 1e-9)))
+
+
+def round_step(most: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is no more than `most`."""
+    power = 10.0 ** math.floor(math.log10(most))
+    return max((step * power for step in (1, 2, 5) if step * power <= most), default=power)
+
+
+def scale_bar(units: Units, most_m: float) -> tuple[float, str]:
+    """The length in metres and the label of the longest round bar that fits."""
+    quantity: Quantity = "distance" if units.shown("distance", most_m) >= 1 else "length"
+    shown = round_step(units.shown(quantity, most_m))
+    return units.stored(quantity, shown), f"{shown:,g} {units.label(quantity)}"
+
+
+def spread_colours(ramp: Sequence[str], count: int) -> list[str]:
+    """`count` evenly spaced colours from one end of a ramp to the other."""
+    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in ramp])
+    places = np.linspace(0, len(ramp) - 1, count) if count > 1 else np.full(count, (len(ramp) - 1) / 2)
+    channels = np.column_stack([np.interp(places, np.arange(len(ramp)), channel) for channel in stops.T])
+    return ["#" + bytes(colour).hex() for colour in channels.round().astype(int).tolist()]
+
+
+def _by_diameter(score: Score, column: int, theme: MapTheme) -> Colouring:
+    settings = score.project.settings
+    sizes, rows = np.unique(score.network.diameter_mm, return_inverse=True)
+    looks = zip(sizes.tolist(), spread_colours(theme.purples, len(sizes)), pipe_widths_px(settings, sizes), strict=True)
+    entries = tuple(LegendEntry(Units(settings).size(mm), colour, float(width)) for mm, colour, width in looks)
+    return Colouring("Diameter", entries, rows)
+
+
+def _by_pressure(score: Score, column: int, theme: MapTheme) -> Colouring:
+    network = score.network
+    title, entries, classify = _classes(score, "Pressure", "pressure", score.pressures_m, theme)
+    at_node = score.pressures_m[:, column]
+    along = np.fmin(at_node[network.start], at_node[network.end])
+    along = np.fmin(along, score.solution.route_pressure_m[:, column])
+    return Colouring(title, entries, classify(along), classify(at_node[network.customer_nodes]))
+
+
+def _by_velocity(score: Score, column: int, theme: MapTheme) -> Colouring:
+    title, entries, classify = _classes(score, "Velocity", "velocity", score.velocities_ms, theme)
+    return Colouring(title, entries, classify(score.velocities_ms[:, column]))
+
+
+def _by_year(score: Score, column: int, theme: MapTheme) -> Colouring:
+    network, horizon = score.network, score.project.settings.horizon
+    span = math.ceil(horizon.years / 5)
+    periods = [horizon.calendar[first : first + span] for first in range(0, horizon.years, span)]
+    labels = [str(years[0]) if len(years) == 1 else f"{years[0]}–{years[-1]}" for years in periods]
+    entries = tuple(map(LegendEntry, labels, spread_colours(theme.ramp[::-1], len(labels))))
+    if network.existing.any():
+        entries += (LegendEntry("Existing", theme.muted),)
+    pipes = np.where(network.existing, len(labels), np.where(network.built < horizon.years, network.built // span, -1))
+    return Colouring("Year built", entries, pipes, network.customers.active.argmax(axis=1) // span)
+
+
+def _by_plant(score: Score, column: int, theme: MapTheme) -> Colouring:
+    network, source = score.network, score.solution.source[:, column]
+    entries = tuple(LegendEntry(plant.id, theme.category(row)) for row, plant in enumerate(score.project.plants))
+    return Colouring("Supplied by", entries, source[network.start], source[network.customer_nodes])
+
+
+def _classes(
+    score: Score, name: str, quantity: Quantity, every_year: Floats, theme: MapTheme
+) -> tuple[str, tuple[LegendEntry, ...], Callable[[Floats], Ints]]:
+    """A title, classes with round limits in the units shown, and a function that sorts values into them."""
+    units = Units(score.project.settings)
+    known = units.shown(quantity, every_year[np.isfinite(every_year)])
+    low, high = np.percentile(known, [1, 99]).clip(min=0) if len(known) else (0.0, 1.0)
+    step = round_step(max(high - low, 0.3) / 3)
+    first = math.floor(low / step) + 1
+    breaks = step * np.arange(first, max(math.ceil(high / step), first + 1))
+    labels = [f"under {breaks[0]:,g}", *(f"{a:,g}–{b:,g}" for a, b in pairwise(breaks)), f"{breaks[-1]:,g} or more"]
+
+    def classify(values: Floats) -> Ints:
+        return np.where(np.isnan(values), -1, np.searchsorted(breaks, units.shown(quantity, values), side="right"))
+
+    entries = tuple(map(LegendEntry, labels, spread_colours(theme.ramp, len(labels))))
+    return f"{name} ({units.label(quantity)})", entries, classify
+
+
+COLOUR_MODES: Mapping[str, ColourMode] = {
+    "diameter": ColourMode("Diameter", _by_diameter),
+    "pressure": ColourMode("Pressure", _by_pressure),
+    "velocity": ColourMode("Velocity", _by_velocity),
+    "year": ColourMode("Year built", _by_year),
+    "plant": ColourMode("Plant", _by_plant),
+}
