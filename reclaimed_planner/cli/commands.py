@@ -42,7 +42,8 @@ def _new(arguments: Namespace) -> int:
     from reclaimed_planner.planning.reach import find_reach
 
     _check_new_path(arguments)
-    given = {key: getattr(arguments, key) for key in ["roads", "plants", "customers", "areas", "terrain", "water", "settings", "crs"]}
+    keys = ("roads", "plants", "customers", "areas", "terrain", "water", "settings", "crs")
+    given = {key: getattr(arguments, key) for key in keys}
     with progress_bar() as progress:
         imported = build_project(**given, title=arguments.project.stem, progress=part_of(progress, 0, 0.7))
         progress(0.7, "Joining roads")

@@ -35,7 +35,7 @@ def _lines(score: Score, year: int) -> Iterator[str]:
     verdict = "" if score.feasible else " (NOT FEASIBLE)"
     yield from ("[TITLE]", f"Plan: {_one_line(score.plan.name)[:50]}{verdict}", f"Peak flow in {year}")
     yield from ("", "[JUNCTIONS]", ";ID\tElevation (m)\tDemand (L/s)")
-    for node in nodes[nodes >= network.plant_count]:
+    for node in nodes[nodes >= network.plant_count].tolist():
         unknown = "\t;its level is not known" if np.isnan(network.level_m[node]) else ""
         yield _row(node_id[node], level_m[node], demand_lps[node]) + node_note[node] + unknown
     yield from ("", "[RESERVOIRS]", ";ID\tHead (m)")

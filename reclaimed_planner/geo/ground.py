@@ -30,7 +30,7 @@ def site_levels(project: Project, sites: Sequence[Site]) -> Floats:
     levels = np.array([site.elevation_m for site in sites], dtype=float)
     blank = np.flatnonzero(np.isnan(levels))
     if len(blank):
-        xy = np.array([sites[row].xy for row in blank], dtype=float)
+        xy = np.array([sites[row].xy for row in blank.tolist()], dtype=float)
         levels[blank] = 0.0 if is_flat(project) else sample_ground(project.terrain, project.crs, xy)
     return levels
 

@@ -138,7 +138,7 @@ def _groups(network: Network, built: Bools) -> Ints:
 
 
 def _without_dead_ends(network: Network, is_open: Bools, served: Bools) -> Bools:
-    kept = network.at_nodes(served * 1.0) > 0
+    kept = network.at_nodes(served) > 0
     kept[: network.plant_count] = True
     in_use = is_open.copy()
     while True:

@@ -89,7 +89,7 @@ class Network:
     def node_kind(self, node: int) -> str:
         return "plant" if node < self.plant_count else "customer" if node < self.customer_nodes.stop else "junction"
 
-    def at_nodes(self, of_customers: Floats) -> Floats:
+    def at_nodes(self, of_customers: Floats | Bools) -> Floats:
         """A table of customers as one of nodes, with 0 elsewhere."""
         table = np.zeros((len(self.level_m), *of_customers.shape[1:]))
         table[self.customer_nodes] = of_customers

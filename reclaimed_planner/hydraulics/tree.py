@@ -19,7 +19,7 @@ def solve_tree(network: Network) -> Solution:
     flow = np.zeros((len(network.start), network.years))
     flow[feed] = through[fed] * np.where(network.end[feed] == fed, 1, -1)[:, None]
     in_use = np.zeros(flow.shape, dtype=bool)
-    in_use[feed] = forest.sum_below(network.at_nodes(served * 1.0))[fed] > 0
+    in_use[feed] = forest.sum_below(network.at_nodes(served))[fed] > 0
     loss = np.zeros(through.shape)
     loss[fed] = network.length_m[feed, None] * loss_per_m(
         network.settings.hydraulics.formula, through[fed], network.bore_m[feed, None], network.roughness[feed, None]

@@ -85,5 +85,5 @@ def _distances_m(corridors: Corridors, customers: Sequence[Customer]) -> list[fl
     order = np.argsort(corridors.length_m)
     rows = order[np.unique((a * corridors.node_count + b)[order], return_index=True)[1]]
     graph = coo_array((corridors.length_m[rows], (a[rows], b[rows])), shape=(corridors.node_count,) * 2)
-    distance = dijkstra(graph.tocsr(), directed=False, indices=corridors.root)
+    distance = dijkstra(graph.tocsr(), directed=False, indices=[corridors.root])[0]
     return [distance[corridors.node_of[c.id]] if c.id in corridors.node_of else np.inf for c in customers]

@@ -13,13 +13,14 @@ from reclaimed_planner.planning.swamee_sharma import classic_sizes
 
 
 def shortest_tree(district: District) -> Tree:
-    corridors, graph = district.corridors, nx.Graph()
+    corridors = district.corridors
+    graph: nx.Graph[int] = nx.Graph()
     if not district.customers:
         return Tree(corridors, np.zeros(0, dtype=np.int64))
     for edge in np.argsort(-corridors.weight_m).tolist():
         graph.add_edge(int(corridors.a[edge]), int(corridors.b[edge]), weight=corridors.weight_m[edge], row=edge)
     tree = nx.approximation.steiner_tree(graph, district.terminals, method="mehlhorn")
-    return Tree(corridors, np.array([row for _, _, row in tree.edges(data="row")], dtype=np.int64))
+    return Tree(corridors, np.array([tree.edges[edge]["row"] for edge in tree.edges], dtype=np.int64))
 
 
 def size_by_formula(project: Project, plan: Plan) -> Plan:

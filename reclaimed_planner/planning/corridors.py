@@ -58,7 +58,7 @@ def find_corridors(
     project: Project, plant: Plant, customers: Sequence[Customer], kept: Sequence[Pipe] = ()
 ) -> Corridors:
     """A customer too far from the plant's roads gets no node."""
-    places = {site.id: site.xy for site in (plant, *customers)}
+    places = {plant.id: plant.xy} | {customer.id: customer.xy for customer in customers}
     for pipe in kept:
         places |= {pipe.start: pipe.route.first, pipe.end: pipe.route.last}
     names, xy = list(places), np.array(list(places.values()), dtype=float)

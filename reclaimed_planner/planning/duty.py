@@ -33,7 +33,7 @@ class Duty:
 def find_duty(network: Network) -> Duty:
     forest, customers, settings, years = network.forest, network.customers, network.settings, network.years
     flow = forest.sum_below(network.at_nodes(customers.peak_m3s))
-    first_needed = years - (forest.sum_below(network.at_nodes(customers.active * 1.0)) > 0).sum(axis=1)
+    first_needed = years - (forest.sum_below(network.at_nodes(customers.active)) > 0).sum(axis=1)
     fixed = np.array([pipe.locked or pipe.existing for pipe in network.plan.pipes] + [False])[forest.feed]
     plants = slice(network.plant_count)
     supply_m3d = forest.sum_below(network.at_nodes(customers.mean_m3d))[plants]
@@ -111,4 +111,4 @@ def _top_heads(network: Network) -> Floats:
     ceiling = np.where(customers.active, customers.level_m[:, None] + network.settings.criteria.max_pressure_m, np.inf)
     lowest = np.full((network.plant_count + 1, network.years), np.inf)  # the spare row takes the unreached
     np.fmin.at(lowest, network.forest.plant[network.customer_nodes], ceiling)
-    return np.minimum(lowest[:-1] - network.plant_level_m[:, None], network.plants.max_head_m[:, None])
+    return np.asarray(np.minimum(lowest[:-1] - network.plant_level_m[:, None], network.plants.max_head_m[:, None]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reclaimed_planner.hydraulics.forest import grow_forest
-from reclaimed_planner.model.arrays import Ints
+from reclaimed_planner.model.arrays import Floats, Ints
 from reclaimed_planner.model.naming import fresh_ids
 from reclaimed_planner.model.plan import Pipe, Route
 from reclaimed_planner.model.project import Project
@@ -40,7 +40,8 @@ def _runs(tree: Tree, junction_ids: Iterator[str]) -> Iterator[tuple[str, str, R
     a, b = corridors.a[tree.edges], corridors.b[tree.edges]
     forest = grow_forest(corridors.node_count, 1, swap[a], swap[b])
     degree = np.bincount(np.append(a, b), minlength=corridors.node_count)
-    names, start, points = dict(corridors.name_of), root, []
+    names, start = dict(corridors.name_of), root
+    points: list[Floats] = []
     # The walk is depth first, so the edges of one run follow one another.
     for place in forest.fed.tolist():
         node, above, edge = int(swap[place]), int(swap[forest.parent[place]]), int(tree.edges[forest.feed[place]])
