@@ -129,6 +129,8 @@ class Document(QObject):
             if isinstance(edit, Edit):
                 edit.before, edit.after = (replace(s, project=change(s.project)) for s in (edit.before, edit.after))
         self._show(State(change(self.project), show_plan or self._state().plan_name))
+        if self.path is not None:  # the file was written without this change
+            self.undo_stack.resetClean()
 
     def mark_saved(self, project: Project, path: Path) -> None:
         """An edit made while `project` was being written leaves the document modified."""

@@ -39,6 +39,12 @@ def apply_theme(choice: str) -> None:
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#72727c" if dark else "#a5a3ad"))
     QApplication.setPalette(palette)
+    rows, boxes = QPalette(palette), QPalette(palette)
+    rows.setColor(_Role.Highlight, QColor("#43365f" if dark else "#e3d6f7"))  # soft, so that coloured marks still read
+    rows.setColor(_Role.HighlightedText, palette.text().color())
+    boxes.setColor(_Role.Base, QColor("#454751" if dark else "#ffffff"))  # an empty box has no edge in the dark
+    for widgets, own in (("QTreeView", rows), ("QTableView", rows), ("QCheckBox", boxes)):
+        QApplication.setPalette(own, widgets)
 
 
 def map_theme() -> MapTheme:

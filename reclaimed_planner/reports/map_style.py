@@ -39,7 +39,7 @@ class MapTheme:
 
 # The ramps follow viridis; the categories are Okabe and Ito's, without their vermilion.
 LIGHT = MapTheme(
-    dark=False, land="#f4f3ef", water="#bfdcee", road="#c6c4bf", forbidden="#d9897a", ink="#23202b", muted="#85828e",
+    dark=False, land="#f4f3ef", water="#bfdcee", road="#cfccc6", forbidden="#d9897a", ink="#23202b", muted="#85828e",
     halo="#ffffff", plant="#2b1a4d", customer="#12808c", problem="#e0301e", selection="#ffc400",
     purples=("#b48be0", "#8a45cc", "#59189a", "#26064f"),
     ramp=("#d8c419", "#5ec962", "#21918c", "#3b528b", "#440154"),
@@ -49,7 +49,7 @@ DARK = MapTheme(
     dark=True, land="#212329", water="#1d3a50", road="#454852", forbidden="#96574c", ink="#ecebf1", muted="#9a98a4",
     halo="#17181c", plant="#f0e6ff", customer="#4cc7cf", problem="#ff5c49", selection="#ffc400",
     purples=("#8657cf", "#ab7cf0", "#d2b0ff", "#f7eeff"),
-    ramp=("#6a5acd", "#3a86b4", "#25ab92", "#7ad151", "#fde725"),
+    ramp=("#6a5acd", "#3a86b4", "#25ab92", "#7ad151", "#eef7a0"),
     categories=("#56b4e9", "#e69f00", "#1fbf92", "#cc79a7", "#7c8cf0", "#f0e442"),
 )  # fmt: skip
 

@@ -120,7 +120,7 @@ FEATURE = Feature(
             _choose_project,
             icon="folder-open-outline",
             shortcut=QKeySequence.StandardKey.Open,
-            tip="Open a saved project",
+            tip="Carry on with a project that you saved",
             toolbar=10,
             start_page=40,
         ),

@@ -13,6 +13,7 @@ from reclaimed_planner.app.map.scene import Scene
 from reclaimed_planner.app.map.shapes import area_boxes, pipe_lines, site_xy
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.app.widgets import scaled_font
+from reclaimed_planner.model.arrays import Floats
 
 _MOST_NAMED = 60  # with more customers or pipes than this in view, naming some of them would only be clutter
 _SHORTEST_NAMED_PX = 80
@@ -28,12 +29,12 @@ class Label:
 
 
 def place_labels(viewport: Viewport, scene: Scene, font: QFont, taken: Sequence[QRectF]) -> list[tuple[Label, QRectF]]:
-    """No label overlaps another, a plant, a named customer or anything in `taken`."""
+    """No label overlaps another, a plant, a named customer or anything in `taken`. Each avoids pipes if it can."""
     plants, customers = list(_plant_labels(viewport, scene, font)), list(_customer_labels(viewport, scene, font))
     occupied = [*taken, *(label.beside for label in plants + customers)]
-    placed = []
+    pipes, placed = pipe_lines(scene.plan.pipes if scene.plan else ()).on_screen(viewport, 8)[0], []
     for label in (*plants, *_area_labels(viewport, scene, font), *customers, *_pipe_labels(viewport, scene, font)):
-        for box in _positions(label):
+        for box in sorted(_positions(label), key=lambda box: _crosses(pipes, box)):
             if viewport.rect.contains(box) and not any(map(box.intersects, occupied)):
                 occupied.append(box.adjusted(-2, 0, 2, 0))
                 placed.append((label, box))
@@ -48,6 +49,14 @@ def paint_labels(painter: QPainter, viewport: Viewport, scene: Scene, font: QFon
         path.addText(origin, label.font, label.text)
         painter.strokePath(path, halo)
         painter.fillPath(path, QColor(label.colour))
+
+
+def _crosses(segments: Floats, box: QRectF) -> bool:
+    """Two convex shapes meet unless some axis parts them: here x, y and each segment's normal."""
+    x1, y1, x2, y2 = segments.T
+    dx, dy, x, y = x2 - x1, y2 - y1, x1 + x2 - 2 * box.center().x(), y1 + y2 - 2 * box.center().y()
+    near = (abs(x) <= box.width() + abs(dx)) & (abs(y) <= box.height() + abs(dy))
+    return bool((near & (abs(x * dy - y * dx) <= box.width() * abs(dy) + box.height() * abs(dx))).any())
 
 
 def _positions(label: Label) -> list[QRectF]:

@@ -83,6 +83,9 @@ def area_boxes(areas: Sequence[Area], customers: Sequence[Customer]) -> dict[str
 
 
 def project_bounds(project: Project) -> Bounds:
-    corners = [road_bounds(project.roads) or (), *(area.outline.bounds for area in project.areas)]
-    points = [site_xy(project.plants), site_xy(project.customers), *(np.reshape(box, (-1, 2)) for box in corners)]
+    """Round the plants, customers and areas, or round the roads as well while there are hardly any of those."""
+    boxes: list[Bounds] = [area.outline.bounds for area in project.areas]
+    if len(project.sites) < 3 and (roads := road_bounds(project.roads)):
+        boxes.append(roads)
+    points = [site_xy(project.plants), site_xy(project.customers), np.reshape(boxes, (-1, 2))]
     return bounds_of(np.concatenate(points)) or (0.0, 0.0, 4000.0, 3000.0)

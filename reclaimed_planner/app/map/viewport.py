@@ -57,7 +57,7 @@ class Viewport:
         zoomed = replace(self, m_per_px=min(max(self.m_per_px / factor, _FINEST_M), _COARSEST_M))
         return zoomed.panned(about - zoomed.point(self.to_ground(about)))
 
-    def fitted(self, bounds: Bounds, *, fill: float = 0.96, least_m: float = 400.0) -> Self:
+    def fitted(self, bounds: Bounds, *, fill: float = 0.87, least_m: float = 400.0) -> Self:
         west, south, east, north = bounds
         m_per_px = max(max(east - west, least_m) / self.width, max(north - south, least_m) / self.height) / fill
         return replace(self, x=(west + east) / 2, y=(south + north) / 2, m_per_px=m_per_px)

@@ -67,7 +67,9 @@ class TableModel(QAbstractTableModel):
         return self._alignment(section) if role == _ALIGNMENT else None
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
-        return _RIGHT if self.table.columns[column].quantity else _LEFT
+        if self.table.columns[column].quantity:
+            return _RIGHT
+        return _LEFT if column in (0, len(self.table.columns) - 1) else Qt.AlignmentFlag.AlignCenter
 
     def _values(self, column: int) -> list[Any]:
         if column not in self._columns:

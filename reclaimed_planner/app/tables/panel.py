@@ -27,6 +27,9 @@ class RowView(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setResizeContentsPrecision(30)
 
+    def sizeHintForColumn(self, column: int) -> int:
+        return min(super().sizeHintForColumn(column), 560)
+
     def selected_rows(self) -> list[int]:
         spans = self.selectionModel().selection()
         return sorted(
@@ -76,9 +79,11 @@ class TablePanel(Panel):
         self._show_selection()
 
     def _fit_columns(self) -> None:
-        self.view.resizeColumnsToContents()
-        for column in range(self.model.columnCount() - 1):
-            self.view.setColumnWidth(column, self.view.columnWidth(column) + 10)
+        """Qt's own measure leaves room for a sort arrow as wide as the heading is tall."""
+        metrics = self.view.fontMetrics()
+        for index, column in enumerate(self.model.table.columns):
+            heading = metrics.size(0, column.heading(self.document)).width()
+            self.view.setColumnWidth(index, max(heading, self.view.sizeHintForColumn(index)) + 14)
 
     def _show_selection(self) -> None:
         model, selection = self.model, self.document.selection

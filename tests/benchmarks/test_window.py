@@ -1,0 +1,110 @@
+"""How soon the example shows, how fast the map pans, and how soon an edit is redrawn."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+import shapely
+from PySide6.QtCore import QPoint, QSettings, Qt
+from PySide6.QtWidgets import QApplication
+
+from reclaimed_planner.app.main import make_window
+from reclaimed_planner.model.pipe_edits import step_diameter
+from reclaimed_planner.model.plan import Pipe, Plan, Route
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.roads import Roads
+from reclaimed_planner.model.sites import Customer, Plant
+
+START = """
+import sys, time
+from PySide6.QtCore import QSettings, QTimer
+from reclaimed_planner.app.main import run
+from reclaimed_planner.app.map.view import MapView
+
+paint = MapView.paintEvent
+
+def timed_paint(view, event):
+    paint(view, event)
+    print(len(view.scene.project.customers), len(view.scene.project.plans), time.time())
+    if view.scene.project.plans:
+        QTimer.singleShot(0, view.window().close)
+
+MapView.paintEvent = timed_paint
+QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, sys.argv[1])
+sys.exit(run(example=True))
+"""
+
+
+def test_the_example_shows_within_three_seconds(tmp_path):
+    started = time.time()
+    done = subprocess.run(
+        [sys.executable, "-c", START, tmp_path], capture_output=True, text=True, timeout=60, check=True
+    )
+    paints = [[float(word) for word in line.split()] for line in done.stdout.splitlines()]
+    city_s = next(at for customers, _, at in paints if customers) - started
+    plans_s = next(at for _, plans, at in paints if plans) - started
+    print(f"\nCity after {city_s:.2f} s, plans after {plans_s:.2f} s, on {os.cpu_count()} cores")
+    assert city_s <= 3
+
+
+def large_town(side=225, branches=40, pipes_a_branch=50):
+    """A grid of 100,800 roads, with a comb of 2,000 pipes and 500 customers."""
+    grid = np.stack(np.meshgrid(np.arange(side), np.arange(side), indexing="ij"), axis=-1) * 50.0
+    grid += np.random.default_rng(1).uniform(-12, 12, grid.shape)
+    ends = [np.stack(pair, axis=2).reshape(-1, 2, 2) for pair in ((grid[1:], grid[:-1]), (grid[:, 1:], grid[:, :-1]))]
+    pipes, customers = [], []
+    for branch, step in np.ndindex(branches, pipes_a_branch):
+        node, x, y = f"N{branch}-{step}", 5 * (branch + 1), 4 * step
+        start = f"N{branch}-{step - 1}" if step else f"N{branch - 1}-0" if branch else "W"
+        route = Route(grid[x, y - 4 : y + 1] if step else grid[x - 5 : x + 1, 0])
+        pipes.append(Pipe(f"L{len(pipes)}", start, node, route, 150.0 if step else 500.0, 2027))
+        if len(pipes) % 4 == 0:
+            customers.append(Customer(node, *route.last, demand_m3d=10.0))
+    return Project(
+        roads=Roads.from_lines(shapely.linestrings(np.concatenate(ends))),
+        plants=(Plant("W", *grid[0, 0]),),
+        customers=tuple(customers),
+        plans=(Plan("Comb", pipes=tuple(pipes)),),
+    )
+
+
+@pytest.fixture
+def window(qtbot, tmp_path):
+    window = make_window(QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat))
+    window.setWindowState(Qt.WindowState.WindowNoState)
+    window.resize(1920, 1080)
+    window.document.open(large_town())
+    window.show()
+    qtbot.waitUntil(lambda: window.document.score.epanet is not None, timeout=60_000)
+    yield window
+    window.document.undo_stack.setClean()
+    window.close()
+
+
+def test_the_map_pans_at_thirty_frames_a_second_with_100_000_roads(window, qtbot):
+    qtbot.mousePress(window.map, Qt.MouseButton.LeftButton, pos=QPoint(300, 300))
+    started = time.perf_counter()
+    for frame in range(100):
+        qtbot.mouseMove(window.map, QPoint(320 + 2 * frame, 300 + frame))
+        window.map.repaint()
+    released = time.perf_counter()
+    qtbot.mouseRelease(window.map, Qt.MouseButton.LeftButton, pos=QPoint(518, 399))
+    window.map.repaint()
+    rate, rest_ms = 100 / (released - started), (time.perf_counter() - released) * 1e3
+    print(f"\n{rate:.0f} frames a second, and {rest_ms:.0f} ms for the crisp picture at rest")
+    assert rate >= 30
+
+
+def test_an_edit_of_2_000_pipes_is_rescored_and_redrawn_within_100_ms(window):
+    document, times_ms = window.document, []
+    for number in range(1, 10):
+        started = time.perf_counter()
+        document.edit("Widen", step_diameter(document.project, "Comb", [f"L{number}"], 1))
+        QApplication.processEvents()
+        times_ms.append((time.perf_counter() - started) * 1e3)
+    print(f"\nMedian {statistics.median(times_ms):.0f} ms, worst {max(times_ms):.0f} ms")
+    assert statistics.median(times_ms) <= 100
