@@ -21,6 +21,7 @@ class Job:
     on_done: Callable[[Any], None]
     on_error: Callable[[Exception], None] | None
     quiet: bool
+    queue: str
     done: float = 0.0
     doing: str = ""
     cancelled: bool = False
@@ -75,9 +76,10 @@ class JobRunner(QObject):
     ) -> Job:
         """Without `on_error`, the window shows the error. A quiet job has no progress bar and disables nothing.
 
-        Jobs that name the same `queue` run one after another, in the order in which they were started.
+        Jobs that name the same `queue` run one after another, in the order in which they were started. They are
+        finished even if the project or the window closes, which is what writing a file needs.
         """
-        job = Job(label, on_done, on_error, quiet)
+        job = Job(label, on_done, on_error, quiet, queue)
         ahead = [thread for thread in self._threads if queue and thread.name == queue]
         thread = Thread(target=self._run, args=(job, work, ahead), name=queue or label)
         self._jobs.append(job)
@@ -88,8 +90,9 @@ class JobRunner(QObject):
         return job
 
     def drop(self, job: Job) -> None:
-        """Stop the work and never deliver its result."""
-        job.cancel()
+        """Never deliver the result, and stop the work unless it is in a queue."""
+        if not job.queue:
+            job.cancel()
         if job in self._jobs:
             self._jobs.remove(job)
             if not self._jobs:

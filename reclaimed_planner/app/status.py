@@ -20,6 +20,7 @@ class StatusBar(QStatusBar):
         self.cancel.setText("Cancel")
         self.cancel.clicked.connect(self._cancel)
         self.place = plain_label(muted=True, wrap=False)
+        self.place.setContentsMargins(12, 0, 8, 0)
         for widget in (self.doing, self.progress, self.cancel, self.place):
             self.addPermanentWidget(widget)
         self.setFixedHeight(self.cancel.sizeHint().height() + 4)  # or the map would jump whenever work starts

@@ -43,8 +43,8 @@ def apply_theme(choice: str) -> None:
     rows.setColor(_Role.Highlight, QColor("#43365f" if dark else "#e3d6f7"))  # soft, so that coloured marks still read
     rows.setColor(_Role.HighlightedText, palette.text().color())
     boxes.setColor(_Role.Base, QColor("#454751" if dark else "#ffffff"))  # an empty box has no edge in the dark
-    for widgets, own in (("QTreeView", rows), ("QTableView", rows), ("QCheckBox", boxes)):
-        QApplication.setPalette(own, widgets)
+    for widgets, own in (("QTreeView", rows), ("QTableView", rows), ("QMenu", rows), ("QCheckBox", boxes)):
+        QApplication.setPalette(own, widgets)  # type: ignore[arg-type]  # the stubs ask for bytes
 
 
 def map_theme() -> MapTheme:

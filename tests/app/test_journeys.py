@@ -132,6 +132,13 @@ def test_export_takes_the_year_shown(window, user, tmp_path):
     assert 0 < (tmp_path / "2027.inp").stat().st_size < (tmp_path / "2046.inp").stat().st_size
 
 
+def test_closing_waits_for_an_export(window, user, tmp_path):
+    user.will_choose(tmp_path / "last.geojson")
+    window.commands["file.export"].trigger()
+    window.close()
+    assert "FeatureCollection" in (tmp_path / "last.geojson").read_text(encoding="utf-8")
+
+
 def test_starting_from_files_shows_errors_and_then_the_project(blank, user, tmp_path):
     folder = resource_path("examples", "five-areas")
     (tmp_path / "bad.csv").write_text("id,x,y,demand_m3d\nC1,2981,4942,lots\n")

@@ -92,7 +92,7 @@ FEATURE = Feature(
         *map(_method_action, METHODS),
     ),
     panels=(
-        PanelSpec("plans", "Plans", lambda window: PlansPanel(window.document), "left", 220),
-        PanelSpec("assignment", "Areas and their plants", lambda window: AssignmentPanel(window.document), "left", 240),
+        PanelSpec("plans", "Plans", lambda window: PlansPanel(window.document), "left", 210),
+        PanelSpec("assignment", "Areas and their plants", lambda window: AssignmentPanel(window.document), "left", 210),
     ),
 )

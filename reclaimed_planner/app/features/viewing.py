@@ -69,7 +69,7 @@ FEATURE = Feature(
             enabled=lambda window: bool(window.document.selection),
         ),
         *(_colour_action(number, mode) for number, mode in enumerate(COLOUR_MODES, start=1)),
-        _YEAR("view.play", "Play the &years", lambda w: w.years.toggle_playing(), icon="play", shortcut="Ctrl+Space"),
+        _YEAR("view.play", "Play the &years", lambda w: w.years.toggle_playing(), icon="play", shortcut="F7"),
         _YEAR("view.earlier", "Year &before", partial(_step_year, -1), shortcut="Alt+Left"),
         _YEAR("view.later", "&Next year", partial(_step_year, 1), shortcut="Alt+Right"),
         ActionSpec(
@@ -86,6 +86,6 @@ FEATURE = Feature(
         ActionSpec("view.reset", "&Reset the layout", Window.reset_layout, "&View", 80),
         *map(_theme_action, _THEMES),
     ),
-    panels=(PanelSpec("layers", "Layers", lambda window: LayersPanel(window.document), "left", 200),),
+    panels=(PanelSpec("layers", "Layers", lambda window: LayersPanel(window.document), "left", 220),),
     setup=_set_up,
 )

@@ -1,19 +1,24 @@
-"""Which plant the next plan gives each area."""
+"""Each area's plant: as the current plan was made, and as the next will be."""
 
 from functools import partial
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QHeaderView, QTableWidget, QTableWidgetItem
 
 from reclaimed_planner.app.document import Change, Document
 from reclaimed_planner.app.items import Item
-from reclaimed_planner.app.tables.definitions import area_demands_m3d
 from reclaimed_planner.app.widgets import Panel, plain_label, stack
 from reclaimed_planner.model.edits import assign_area
 
 
+class Chooser(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling the table must not reassign the areas that pass under the pointer
+
+
 class AssignmentPanel(Panel):
-    follows = Change.PROJECT
+    follows = Change.PROJECT | Change.PLAN
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -21,6 +26,7 @@ class AssignmentPanel(Panel):
         self._listed: tuple[tuple[str, ...], list[str]] = ((), [])
         self.table = table = QTableWidget(0, 3)
         table.setFrameShape(QFrame.Shape.NoFrame)
+        table.setHorizontalHeaderLabels(["Area", "This plan", "Next plan"])
         table.setShowGrid(False)
         table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         table.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
@@ -30,24 +36,20 @@ class AssignmentPanel(Panel):
         table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         table.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         table.cellClicked.connect(lambda row: document.select([Item("area", document.project.area_ids[row])]))
-        self._hint = plain_label(muted=True, scale=0.92)
+        self._hint = plain_label("There are no areas, so each customer goes to the nearest plant.", muted=True)
         self._hint.setMargin(6)
         stack(self, table, self._hint)
 
     def refresh(self) -> None:
-        project, units = self.document.project, self.document.units
+        project, plan = self.document.project, self.document.plan
         areas, plants = project.area_ids, [plant.id for plant in project.plants]
         if (areas, plants) != self._listed:
             self._rebuild(areas, plants)
         self.table.setVisible(bool(areas))
-        self.table.setHorizontalHeaderLabels(["Area", units.label("demand"), "Plant"])
-        self._hint.setText(
-            "Applies to the next plan." if areas else "No areas: each customer goes to the nearest plant."
-        )
-        for row, (area, demand_m3d) in enumerate(zip(areas, area_demands_m3d(self.document, -1), strict=True)):
-            cell = QTableWidgetItem(units.number("demand", demand_m3d) + " ")
-            cell.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-            cell.setToolTip("Demand in the final year")
+        self._hint.setVisible(not areas)
+        for row, area in enumerate(areas):
+            cell = QTableWidgetItem(plan.assignment.get(area, "–") if plan else "–")
+            cell.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
             self.table.setItem(row, 1, cell)
             plant = project.settings.assignment.get(area)
             self.choosers[area].setCurrentIndex(plants.index(plant) + 1 if plant in plants else 0)
@@ -56,7 +58,7 @@ class AssignmentPanel(Panel):
         self._listed, self.choosers = (areas, plants), {}
         self.table.setRowCount(len(areas))
         for row, area in enumerate(areas):
-            chooser = self.choosers[area] = QComboBox()
+            chooser = self.choosers[area] = Chooser()
             chooser.addItems(["Nearest", *plants])
             chooser.setToolTip("Nearest gives each customer the plant that is nearest by road")
             chooser.activated.connect(partial(self._assign, area))

@@ -34,7 +34,7 @@ def describe_check(scored: Scored) -> str:
         return "EPANET is checking every year…"
     if not check.agrees:
         return "EPANET disagrees: see Problems."
-    return f"EPANET agrees in every year, within {max(math.ceil(check.difference_m.max() * 1e3), 1)} mm."
+    return f"EPANET agrees in all years, to {max(math.ceil(check.difference_m.max() * 1e3), 1)} mm."
 
 
 def score_facts(score: Score, units: Units) -> list[tuple[str, str]]:

@@ -16,7 +16,7 @@ class YearBar(Panel):
         super().__init__(document)
         self.timer = QTimer(self, interval=450)
         self.play = QToolButton(autoRaise=True)
-        self.play.setToolTip("Play the years (Ctrl+Space)")
+        self.play.setToolTip("Play the years (F7)")
         self.slider = QSlider(Qt.Orientation.Horizontal, tickPosition=QSlider.TickPosition.TicksBelow, tickInterval=1)
         self.slider.setPageStep(5)
         self.slider.setAccessibleName("Year")

@@ -87,8 +87,8 @@ def _by_area(document: Document, of_customers: Floats) -> list[float]:
     return [float(of_customers[areas == area].sum()) for area in document.project.area_ids]
 
 
-def area_demands_m3d(document: Document, column: int) -> list[float]:
-    return _by_area(document, tabulate_customers(document.project).mean_m3d[:, column])
+def _area_demands_m3d(document: Document) -> list[float]:
+    return _by_area(document, tabulate_customers(document.project).mean_m3d[:, document.column])
 
 
 def _at_junctions(read: Callable[[Score, int], Floats]) -> _Values:
@@ -168,7 +168,7 @@ AREAS = Table(
     (
         Column("Area", lambda d: d.project.area_ids),
         Column("Customers", lambda d: [round(count) for count in _by_area(d, np.ones(len(d.project.customers)))]),
-        Column("Demand in {year}", lambda d: area_demands_m3d(d, d.column), "demand"),
+        Column("Demand in {year}", _area_demands_m3d, "demand"),
         Column("Plant in this plan", lambda d: [d.plan and d.plan.assignment.get(a) for a in d.project.area_ids]),
     ),
     "The project has no areas.",

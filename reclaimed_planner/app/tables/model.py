@@ -45,6 +45,12 @@ class TableModel(QAbstractTableModel):
         self._sort = column, order
         self.reload()
 
+    def longest_text(self, column: int) -> str:
+        declared, values = self.table.columns[column], set(self._values(column)) - {None}
+        if declared.quantity and values:
+            values = {min(values), max(values)}
+        return max((declared.text(value, self.document.units) for value in values), key=len, default="")
+
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.items)
 

@@ -17,7 +17,6 @@ class RowView(QTableView):
         super().__init__()
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAlternatingRowColors(True)
-        self.setShowGrid(False)
         self.setWordWrap(False)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -25,10 +24,6 @@ class RowView(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().setResizeContentsPrecision(30)
-
-    def sizeHintForColumn(self, column: int) -> int:
-        return min(super().sizeHintForColumn(column), 560)
 
     def selected_rows(self) -> list[int]:
         spans = self.selectionModel().selection()
@@ -70,20 +65,19 @@ class TablePanel(Panel):
 
     def refresh(self) -> None:
         if self.pending & (Change.SCORE | Change.YEAR):
-            was_empty = not self.model.items
             self.model.reload()
             self.view.setVisible(bool(self.model.items))
             self._empty.setVisible(not self.model.items)
-            if was_empty or self.pending & Change.OPENED:
-                self._fit_columns()
+            self._fit_columns(shrink=bool(self.pending & Change.OPENED))
         self._show_selection()
 
-    def _fit_columns(self) -> None:
-        """Qt's own measure leaves room for a sort arrow as wide as the heading is tall."""
+    def _fit_columns(self, *, shrink: bool) -> None:
+        """Qt's own measure looks at some rows only, and would cut a large number further down."""
         metrics = self.view.fontMetrics()
         for index, column in enumerate(self.model.table.columns):
-            heading = metrics.size(0, column.heading(self.document)).width()
-            self.view.setColumnWidth(index, max(heading, self.view.sizeHintForColumn(index)) + 14)
+            width = metrics.size(0, f"{column.heading(self.document)}\n{self.model.longest_text(index)}").width() + 14
+            if shrink or width > self.view.columnWidth(index):
+                self.view.setColumnWidth(index, min(width, 560))
 
     def _show_selection(self) -> None:
         model, selection = self.model, self.document.selection
