@@ -18,7 +18,7 @@ class Segments:
     index: shapely.STRtree
 
 
-@memo_by_identity(keep=3)
+@memo_by_identity(keep=6)
 def segments_of(lines: Objects) -> Segments:
     xy, line = shapely.get_coordinates(lines, return_index=True)
     first = np.flatnonzero((line[1:] == line[:-1]) & (xy[1:] != xy[:-1]).any(axis=1))

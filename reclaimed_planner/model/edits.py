@@ -1,10 +1,15 @@
 """Edits of a project's plans and settings. Each returns a new project and leaves the old one as it was."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
+from reclaimed_planner.model.catalogue import PipeSize
 from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.naming import fresh_ids
 from reclaimed_planner.model.plan import Plan
 from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.settings import list_settings
 
 
 def put_plan(project: Project, plan: Plan) -> Project:
@@ -14,6 +19,21 @@ def put_plan(project: Project, plan: Plan) -> Project:
     if all(other.name != plan.name for other in project.plans):
         return replace(project, plans=(*project.plans, plan))
     return replace(project, plans=tuple(plan if other.name == plan.name else other for other in project.plans))
+
+
+def new_plan(project: Project, name: str | None = None) -> Project:
+    """Add a plan to draw by hand. It is the project's last."""
+    return put_plan(project, Plan(_free_name(project, name, "Plan ")))
+
+
+def duplicate_plan(project: Project, plan: str, name: str | None = None) -> Project:
+    return put_plan(project, replace(project.plan(plan), name=_free_name(project, name, f"{plan} copy ")))
+
+
+def rename_plan(project: Project, plan: str, name: str) -> Project:
+    old = project.plan(plan)
+    new = old if name == plan else replace(old, name=_free_name(project, name, ""))
+    return replace(project, plans=tuple(new if each is old else each for each in project.plans))
 
 
 def delete_plan(project: Project, name: str) -> Project:
@@ -29,3 +49,27 @@ def assign_area(project: Project, area: str, plant: str | None) -> Project:
         raise InputError(f"There is no plant {plant!r}.")
     assignment = {a: p for a, p in {**project.settings.assignment, area: plant}.items() if p is not None}
     return replace(project, settings=replace(project.settings, assignment=assignment))
+
+
+def change_settings(
+    project: Project, changes: Mapping[str, Any] | None = None, *, catalogue: Iterable[PipeSize] | None = None
+) -> Project:
+    """Keys are as in a settings file: `{"criteria.min_pressure_m": 20}`. All the changes are checked together."""
+    settings, changes = project.settings, changes or {}
+    known = {f"{section}.{key}" for section, key, _, _ in list_settings(settings)}
+    if unknown := [name for name in changes if name not in known]:
+        raise InputError(*(f"There is no setting {name!r}." for name in unknown))
+    sections: dict[str, Any] = {} if catalogue is None else {"catalogue": tuple(catalogue)}
+    for name, value in changes.items():
+        section, key = name.split(".")
+        sections[section] = replace(sections.get(section, getattr(settings, section)), **{key: value})
+    return replace(project, settings=replace(settings, **sections))
+
+
+def _free_name(project: Project, name: str | None, prefix: str) -> str:
+    taken = {plan.name for plan in project.plans}
+    if name is None:
+        return next(fresh_ids(prefix, taken))
+    if not name.strip() or name in taken:
+        raise InputError(f"There is already a plan {name!r}." if name in taken else "A plan needs a name.")
+    return name

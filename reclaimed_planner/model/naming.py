@@ -1,6 +1,6 @@
 """Ids and names that are not yet in use."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from itertools import count
 
 
@@ -10,3 +10,8 @@ def fresh_ids(prefix: str, *taken: Container[str]) -> Iterator[str]:
         name = f"{prefix}{number}"
         if not any(name in names for names in taken):
             yield name
+
+
+def as_ids(ids: Iterable[str]) -> list[str]:
+    """One id on its own is not a list of its letters."""
+    return [ids] if isinstance(ids, str) else list(ids)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from reclaimed_planner.model.edits import put_plan
 from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.naming import as_ids
 from reclaimed_planner.model.plan import Pipe
 from reclaimed_planner.model.project import Project
 
@@ -46,7 +47,7 @@ def lock_pipes(project: Project, plan: str, pipes: Iterable[str], locked: bool =
 
 def delete_pipes(project: Project, plan: str, pipes: Iterable[str]) -> Project:
     old = project.plan(plan)
-    gone = {old.pipe(pipe).id for pipe in _ids(pipes)}
+    gone = {old.pipe(pipe).id for pipe in as_ids(pipes)}
     return put_plan(project, replace(old, pipes=tuple(pipe for pipe in old.pipes if pipe.id not in gone)))
 
 
@@ -65,10 +66,6 @@ def pin_head(project: Project, plan: str, plant: str, year: int, head_m: float |
 def _change_pipes(project: Project, plan: str, pipes: Iterable[str], change: Callable[[Pipe], Pipe]) -> Project:
     old = project.plan(plan)
     changed = list(old.pipes)
-    for pipe in [old.pipe(pipe_id) for pipe_id in _ids(pipes)]:
+    for pipe in [old.pipe(pipe_id) for pipe_id in as_ids(pipes)]:
         changed[old.pipe_index[pipe.id]] = change(pipe)
     return put_plan(project, replace(old, pipes=tuple(changed)))
-
-
-def _ids(pipes: Iterable[str]) -> Iterable[str]:
-    return [pipes] if isinstance(pipes, str) else pipes

@@ -1,0 +1,122 @@
+"""Following the water: the way from the plant, all that lies downstream, and the profile along the way."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reclaimed_planner.hydraulics.forest import Forest, grow_forest
+from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.scoring.score import Score
+
+
+@dataclass(frozen=True)
+class Trace:
+    nodes: tuple[str, ...]
+    pipes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One value for each vertex from the plant onwards. What is unknown, or has no water that year, is NaN."""
+
+    trace: Trace
+    node_distance_m: Floats
+    """Where each of the trace's nodes lies."""
+    distance_m: Floats
+    ground_m: Floats
+    grade_m: Floats
+    """The hydraulic grade at peak flow."""
+    static_m: Floats
+    least_m: Floats
+    """The grade must stay above this: the ground plus the least pressure on the route, or at an active customer."""
+    most_m: Floats
+    """The ground plus the greatest pressure, which the static grade must not pass at a customer."""
+
+
+def path_to_plant(score: Score, *, node: str | None = None, pipe: str | None = None, year: int | None = None) -> Trace:
+    """From the plant to a node, or to a pipe's lower end. Round a loop it takes the side with the larger flow."""
+    return _trace(score, *_path(score, node, pipe, year))
+
+
+def downstream_of(score: Score, *, node: str | None = None, pipe: str | None = None, year: int | None = None) -> Trace:
+    """A node or pipe and all that it feeds."""
+    network, forest = score.network, main_forest(score, year)
+    top = _node_row(score, node) if pipe is None else _ends(score, forest, pipe, year)[1]
+    below = forest.descendants(top)
+    below[top] = True
+    pipes = below[network.start] & below[network.end]
+    if pipe is not None:
+        pipes[score.plan.pipe_index[pipe]] = True
+    return _trace(score, np.flatnonzero(below).tolist(), np.flatnonzero(pipes).tolist())
+
+
+def profile_to(score: Score, *, node: str | None = None, pipe: str | None = None, year: int | None = None) -> Profile:
+    """Along `path_to_plant`. It is empty where no plant reaches the place."""
+    network, criteria = score.network, score.project.settings.criteria
+    column = network.settings.horizon.index(year)
+    nodes, pipes = _path(score, node, pipe, year)
+    at_node = np.concatenate([[0.0], np.cumsum(network.length_m[pipes])])[: len(nodes)]
+    active = network.at_nodes(network.customers.active[:, column])[nodes] > 0
+    least_m = np.where(active, network.at_nodes(network.customers.min_pressure_m)[nodes], criteria.min_route_pressure_m)
+    least_m[:1] = 0.0
+    rows = [np.column_stack([at_node, network.level_m[nodes], least_m])]
+    for start_m, above, row in zip(at_node, nodes, pipes, strict=False):
+        inner = slice(network.vertex_offsets[row] + 1, network.vertex_offsets[row + 1] - 1)
+        share = network.vertex_share[inner] if network.start[row] == above else 1 - network.vertex_share[inner]
+        along_m, on_route = start_m + share * network.length_m[row], np.full(len(share), criteria.min_route_pressure_m)
+        rows.append(np.column_stack([along_m, network.vertex_level_m[inner], on_route]))
+    table = np.concatenate(rows)
+    distance, ground, least = table[np.argsort(table[:, 0], kind="stable")].T
+    grade, static = (
+        np.asarray(np.interp(distance, at_node, heads[nodes, column])) if nodes else distance
+        for heads in (score.solution.head_m, score.solution.static_head_m)
+    )
+    trace = _trace(score, nodes, pipes)
+    return Profile(trace, at_node, distance, ground, grade, static, ground + least, ground + criteria.max_pressure_m)
+
+
+def main_forest(score: Score, year: int | None = None) -> Forest:
+    """The plan's trees. Each loop is opened where least flows in that year."""
+    network = score.network
+    if network.forest.is_tree:
+        return network.forest
+    from scipy.cluster.hierarchy import DisjointSet  # slow to import, and only loops need it
+
+    column = network.settings.horizon.index(year)
+    flow = np.where(network.built <= column, abs(score.solution.flow_m3s[:, column]), -1.0)
+    joined = DisjointSet(range(len(network.level_m)))
+    for plant in range(1, network.plant_count):
+        joined.merge(0, plant)
+    start, end = network.start.tolist(), network.end.tolist()
+    for row in np.argsort(-flow, kind="stable").tolist():
+        if not joined.merge(start[row], end[row]):
+            end[row] = start[row]  # a pipe from a node to itself feeds nothing
+    return grow_forest(len(network.level_m), network.plant_count, network.start, np.array(end))
+
+
+def _path(score: Score, node: str | None, pipe: str | None, year: int | None) -> tuple[list[int], list[int]]:
+    forest = main_forest(score, year)
+    top, *beyond = (_node_row(score, node),) if pipe is None else _ends(score, forest, pipe, year)
+    if forest.plant[top] < 0:
+        return [], []
+    nodes = forest.path_to(top)
+    return nodes + beyond, forest.feed[nodes[1:]].tolist() + ([] if pipe is None else [score.plan.pipe_index[pipe]])
+
+
+def _node_row(score: Score, node: str | None) -> int:
+    if node is None or node not in score.network.node_index:
+        raise InputError(f"{score.plan.name} has no plant, customer or junction {node!r}.")
+    return score.network.node_index[node]
+
+
+def _ends(score: Score, forest: Forest, pipe: str, year: int | None) -> tuple[int, int]:
+    """The upper end, then the lower."""
+    row = score.plan.pipe_index[score.plan.pipe(pipe).id]
+    start, end = int(score.network.start[row]), int(score.network.end[row])
+    flow = score.solution.flow_m3s[row, score.project.settings.horizon.index(year)]
+    return (end, start) if forest.feed[start] == row or (forest.feed[end] != row and flow < 0) else (start, end)
+
+
+def _trace(score: Score, nodes: list[int], pipes: list[int]) -> Trace:
+    return Trace(tuple(score.network.node_ids[n] for n in nodes), tuple(score.plan.pipes[row].id for row in pipes))
