@@ -1,9 +1,10 @@
 """The project file: one GeoPackage, described in docs/file-format.md."""
 
 import json
+import re
 import sqlite3
 from collections.abc import Callable, Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -11,8 +12,9 @@ from urllib.parse import quote
 from reclaimed_planner.files.atomic import replacing
 from reclaimed_planner.files.settings_file import settings_from_dict, settings_to_dict
 from reclaimed_planner.files.store import coverage, geopackage
+from reclaimed_planner.files.store.additions import carry_over
 from reclaimed_planner.files.store.columns import columns_of, to_json
-from reclaimed_planner.files.store.records import Reader, child_name, child_tables, record_sheets, road_sheet
+from reclaimed_planner.files.store.records import Reader, child_name, child_tables, layout_of, record_sheets, road_sheet
 from reclaimed_planner.files.store.soundness import project_faults
 from reclaimed_planner.geo.working_crs import standard_crs
 from reclaimed_planner.model.errors import InputError
@@ -40,6 +42,8 @@ def save_project(project: Project, path: str | Path) -> None:
             # The draft is thrown away on failure and synced on success, so SQLite need do neither.
             database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")
             _refuse_unsound(project, path)
+            geopackage.create(database)
+            _keep_additions(Path(path), database)
             _write(database, project)
             database.commit()
     except (sqlite3.Error, UnicodeError) as error:
@@ -76,8 +80,27 @@ def _refuse_unsound(project: Project, path: str | Path) -> None:
         raise InputError(*problems)
 
 
+def _keep_additions(path: Path, database: sqlite3.Connection) -> None:
+    with ExitStack() as stack:
+        try:
+            old = stack.enter_context(closing(_connect(path)))
+            _version(old, path.name)
+        except (OSError, ValueError, sqlite3.Error):
+            return  # no sound project is being replaced
+        carry_over(old, database, _is_ours)
+
+
+def _is_ours(table: str) -> bool:
+    tables = child_tables(Project)
+    return table in (_HEADER, "roads", *tables) or any(
+        table == child_name(parent, int(fid), child)
+        for fid in re.findall("[0-9]+", table)
+        for parent, record in tables.items()
+        for child in layout_of(record).children
+    )
+
+
 def _write(database: sqlite3.Connection, project: Project) -> None:
-    geopackage.create(database)
     srs_id = geopackage.add_crs(database, project.crs)
     header = {
         "format_version": FORMAT_VERSION,
@@ -137,10 +160,10 @@ def _read(database: sqlite3.Connection, name: str) -> Project:
     reader = Reader(database)
     parts: dict[str, Any] = {column.name: column.loaded(header[column.name]) for column in _PLAIN_FIELDS}
     parts |= {table: reader.records(table, record) for table, record in child_tables(Project).items()}
-    terrain = header["terrain"] and coverage.read_terrain(database, header["terrain"])
+    terrain = None if header["terrain"] is None else coverage.read_terrain(database, header["terrain"])
     try:
         parts["settings"] = settings_from_dict(header["settings"])
-        for crs in filter(None, [parts["crs"], terrain and terrain.crs]):
+        for crs in filter(None, [parts["crs"], terrain.crs if terrain else None]):
             standard_crs(crs)
     except InputError as error:
         reader.problems += [f"settings: {problem.rstrip('.')}" for problem in error.problems]

@@ -1,6 +1,7 @@
 """Settings as a TOML file, and as the plain dictionary that such a file holds."""
 
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
@@ -39,12 +40,14 @@ def examine_settings(path: str | Path) -> SettingsFile:
     name = Path(path).name
     try:
         text, notes = decode(read_bytes(Path(path)), name)
-        data = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        data = tomllib.loads("\n".join(unicodedata.normalize("NFC", text).replace("\u00a0", " ").splitlines()))
     except InputError as error:
         return SettingsFile(problems=error.problems)
     except tomllib.TOMLDecodeError as error:
         advice = "Text needs straight quotes, and numbers a decimal point and no thousands separator."
         return SettingsFile(problems=(f"{name} is not valid TOML: {error}. {advice}",))
+    if not data:
+        notes += (f"{name} holds no settings, so the defaults apply.",)
     crs = data["map"].pop("crs", None) if isinstance(data.get("map"), dict) else None
     settings, problems = _parse(data)
     return SettingsFile(

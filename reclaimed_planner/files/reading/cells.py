@@ -11,10 +11,10 @@ _BLANKS = frozenset({"", "-", "–", "—", "na", "n/a", "nan", "null", "none", 
 _YES = frozenset({"1", "-1", "true", "t", "yes", "y", "x", "ja", "wahr", "oui", "vrai", "sim", "si", "sí", "verdadero"})
 _NO = frozenset({"0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "não", "falso"})
 # OpenStreetMap says what kind of bridge or tunnel a road is, in place of "yes".
-_STRUCTURES = frozenset(
-    "viaduct aqueduct boardwalk cantilever covered movable trestle low_water_crossing "
-    "building_passage culvert avalanche_protector flooded passage underpass".split()  # noqa: SIM905
-)
+_STRUCTURES = frozenset({
+    "viaduct", "aqueduct", "boardwalk", "cantilever", "covered", "movable", "trestle", "low_water_crossing",
+    "building_passage", "culvert", "avalanche_protector", "flooded", "passage", "underpass",
+})  # fmt: skip
 _GROUPED_BY_SPACE = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _NUMBER = {
     point: re.compile(
@@ -22,6 +22,7 @@ _NUMBER = {
     )
     for point, group in (".,", ",.")
 }
+_ODD_SPACE = re.compile("[\t\r\n\u00a0\u202f]+")  # these look like a space, and would make equal ids differ
 _DATE = re.compile(r"(\d{4})[-/]\d\d?[-/]\d\d?(?:[ t].*)?|\d\d?[-/.]\d\d?[-/.](\d{4})")
 
 
@@ -35,7 +36,7 @@ def as_cell(value: object) -> Cell:
 def as_text(cell: Cell) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return "" if cell is None else unicodedata.normalize("NFC", str(cell))
+    return "" if cell is None else _ODD_SPACE.sub(" ", unicodedata.normalize("NFC", str(cell)))
 
 
 def as_flag(cell: Cell) -> bool:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-from reclaimed_planner.files.reading.layer import Findings, Layer
-from reclaimed_planner.files.reading.roles import Column, Role, Unit
+from reclaimed_planner.files.reading.layer import Cell, Findings, Layer
+from reclaimed_planner.files.reading.roles import COORDINATE, Column, Role, Unit
 from reclaimed_planner.files.spelling import closest, listed
 
 _REMARK = re.compile(r"\s*[(\[].*[)\]]\s*$")
@@ -28,9 +28,7 @@ Choices = Mapping[str, Choice]
 def guess_columns(layer: Layer, role: Role, findings: Findings) -> dict[str, Choice]:
     choices: dict[str, Choice] = {}
     for column in role.columns:
-        ranked = sorted(
-            (found for heading in layer.columns if (found := _match(heading, column))), key=lambda found: found[0]
-        )
+        ranked = _candidates(layer, column)
         if not ranked:
             continue
         rank, choice = ranked[0]
@@ -39,7 +37,7 @@ def guess_columns(layer: Layer, role: Role, findings: Findings) -> dict[str, Cho
             findings.problems.append(
                 f"{layer.source}: the columns {' and '.join(rivals)} could each be {column.name}. Rename or remove one."
             )
-        if column.units and choice.unit is None and _REMARK.search(_folded(choice.heading)):
+        if column.units not in ((), COORDINATE) and choice.unit is None and _REMARK.search(_folded(choice.heading)):
             findings.problems.append(
                 f"{layer.source}, column {choice.heading}: the unit is not known. "
                 f"Use one of {', '.join(unit.label for unit in column.units)}."
@@ -50,7 +48,8 @@ def guess_columns(layer: Layer, role: Role, findings: Findings) -> dict[str, Cho
 
 def report_columns(layer: Layer, role: Role, choices: Choices, findings: Findings) -> None:
     """Say which columns are missing, which were taken for what, and which are not used."""
-    spare = [heading for heading in layer.columns if heading not in {each.heading for each in choices.values()}]
+    used = {choice.heading for choice in choices.values()}
+    spare = [heading for heading in layer.columns if heading not in used and _is_filled(layer, heading)]
     for column in role.columns:
         choice = choices.get(column.name)
         if choice is not None:
@@ -72,8 +71,26 @@ def count_known(headings: Iterable[object], role: Role) -> int:
     return sum(any(_match(text, column) for text in texts) for column in role.columns)
 
 
+def _candidates(layer: Layer, column: Column) -> list[tuple[int, Choice]]:
+    """Best first. KML has a blank column `id` beside its names, so a column that holds something is preferred."""
+    found = sorted(filter(None, (_match(heading, column) for heading in layer.columns)), key=lambda pair: pair[0])
+    if column.name == "area":  # in a GIS this is more often a polygon's size
+        found = [pair for pair in found if not any(map(_has_fraction, layer.columns[pair[1].heading]))]
+    return [pair for pair in found if _is_filled(layer, pair[1].heading)] or found
+
+
+def _is_filled(layer: Layer, heading: str) -> bool:
+    return any(cell not in (None, "") for cell in layer.columns[heading])
+
+
+def _has_fraction(cell: Cell) -> bool:
+    return isinstance(cell, float) and not cell.is_integer()
+
+
 def _how_read(layer: Layer, column: Column, choice: Choice) -> list[str]:
     start = f"{layer.source}: {choice.heading}"
+    if column.units is COORDINATE:
+        return [] if _key(choice.heading) == column.name else [f"{start} was taken as {column.name}."]
     if column.units and choice.unit is None:
         return [f"{start} names no unit, and was taken as {column.units[0].label}."]
     if choice.unit is not None and choice.unit.factor != 1:
@@ -86,7 +103,8 @@ def _near_miss(column: Column, spare: list[str]) -> str:
     like = closest(column.name, spare, cutoff=0.8) or next(
         (heading for heading in spare if len(stem) > 4 and stem in _key(heading)), None
     )
-    return f"If {like} is meant, rename it." if like else ""
+    units = f", with its unit ({', '.join(unit.label for unit in column.units)})" if column.units else ""
+    return f"If {like} is meant, rename it{units}." if like else ""
 
 
 def _match(heading: str, column: Column) -> tuple[int, Choice] | None:

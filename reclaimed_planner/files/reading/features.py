@@ -110,7 +110,7 @@ def _check_ids(table: Table, findings: Findings) -> None:
             findings.problems.append(f"{table.place(row, 'id')}: {name!r} is a duplicate of the id in {earlier}.")
 
 
-def _check_sites(table: Table, kind: type[_Site], findings: Findings) -> None:
+def _check_sites(table: Table, kind: Any, findings: Findings) -> None:
     if not len(table.layer) and not table.layer.problems:
         findings.problems.append(f"{table.layer.source} holds no {table.role.name}.")
     placed: Bools = (shapely.get_dimensions(table.shapes) == 2) | (shapely.get_num_coordinates(table.shapes) == 1)

@@ -10,7 +10,14 @@ from reclaimed_planner.files.reading.layer import Findings
 from reclaimed_planner.files.reading.table import Table
 from reclaimed_planner.files.spelling import counted, listed
 from reclaimed_planner.geo.crs import transform_xy
-from reclaimed_planner.geo.working_crs import WGS84, crs_label, is_geographic, is_meant_for, working_crs
+from reclaimed_planner.geo.working_crs import (
+    WGS84,
+    crs_label,
+    is_geographic,
+    is_meant_for,
+    metres_per_unit,
+    working_crs,
+)
 from reclaimed_planner.model.arrays import XY, Floats, Ints
 from reclaimed_planner.model.errors import InputError
 
@@ -67,6 +74,7 @@ def place_table(table: Table, frame: Frame, findings: Findings) -> Table:
     rows = np.flatnonzero(~shapely.is_missing(table.shapes))
     if not len(rows):
         return replace(table, crs=frame.crs)
+    table = _in_grid_units(table, frame, findings)
     xy, owner = shapely.get_coordinates(table.shapes, return_index=True)
     crs = _stated_crs(table) or _likeliest_crs(table, xy, frame, findings)
     if frame.crs is None and (is_geographic(crs) or (len(xy) > 2 and _looks_like_degrees(xy))):
@@ -81,6 +89,17 @@ def place_table(table: Table, frame: Frame, findings: Findings) -> Table:
     findings.notes.append(f"{table.layer.source} was converted from {crs_label(crs)} to {crs_label(frame.crs)}.")
     shapes = shapely.transform(table.shapes, lambda points: transform_xy(points, crs, frame.crs))
     return replace(table, shapes=shapes, crs=frame.crs)
+
+
+def _in_grid_units(table: Table, frame: Frame, findings: Findings) -> Table:
+    """Scale x and y if they are headed in a unit, such as feet, that is not their coordinate system's."""
+    units = [table.choices[axis].unit for axis in "xy" if axis in table.choices]
+    factors = [unit.factor if unit else 1.0 for unit in units]
+    systems = [table.crs] if table.crs else frame.likely
+    if set(factors) <= {1} or any(np.allclose(factors, metres_per_unit(crs), rtol=1e-5) for crs in systems):
+        return table
+    findings.notes.append(f"{table.layer.source}: x and y were converted to metres.")
+    return replace(table, shapes=shapely.transform(table.shapes, lambda xy: xy * factors))
 
 
 def _stated_crs(table: Table) -> str | None:

@@ -113,7 +113,8 @@ def _crs(tiles: Tiles, whole: _Window, frame: Frame, findings: Findings) -> str 
 
 
 def _box(tile: Any, first: Any) -> _Window:
-    a, b, col, d, e, row = (~first.transform * tile.transform)[:6]
+    relative = np.linalg.solve(*(np.reshape(tuple(each.transform), (3, 3)) for each in (first, tile)))
+    a, b, col, d, e, row = relative[:2].ravel().tolist()
     drift = np.array([a - 1, b, d, e - 1]) * max(tile.shape)
     if tile.crs != first.crs or abs(np.array([*drift, col - round(col), row - round(row)])).max() > 0.05:
         raise InputError(f"The cells of {_name(tile)} do not line up with those of {_name(first)}. Merge them first.")

@@ -38,6 +38,8 @@ FLOW = (
     Unit("acre-ft/year", 43560 * FOOT_M**3 / 365, "afy acreftyr acreftyear acftyr"),
 )
 LEVEL = (Unit("m", 1, "m metre metres meter meters masl maod"), Unit("ft", FOOT_M, "ft feet foot ftus usft"))
+# Plain x and y are in the unit of their coordinate system. On a local grid, a heading may name another.
+COORDINATE = (Unit("grid units", 1, "m metres meters deg degrees"), LEVEL[1], Unit("km", 1000, "km"))
 PRESSURE = (
     *LEVEL,
     Unit("psi", _PSI_M, "psi"),
@@ -75,8 +77,8 @@ class Role:
 
 _WKT = Column("WKT", "shape", "wkt geometry geom thegeom wktgeom")
 _POSITION = (
-    Column("x", "number", "x easting east xcoord xcoordinate coordx pointx"),
-    Column("y", "number", "y northing north ycoord ycoordinate coordy pointy"),
+    Column("x", "number", "x easting east xcoord xcoordinate coordx pointx", COORDINATE),
+    Column("y", "number", "y northing north ycoord ycoordinate coordy pointy", COORDINATE),
     Column("lon", "number", "lon longitude long lng 経度"),
     Column("lat", "number", "lat latitude 緯度"),
     _WKT,

@@ -34,7 +34,7 @@ class Table:
     reported: frozenset[tuple[int, str]]
     """The row and column of each cell that could not be read."""
 
-    def place(self, index: int, column: str | None = None) -> str:
+    def place(self, index: int, column: str = "") -> str:
         return self.layer.place(index, self.choices[column].heading if column in self.choices else None)
 
 
@@ -56,7 +56,7 @@ def read_table(layer: Layer, role: Role, findings: Findings, choices: Choices | 
             values[name], faults = _parse_column(layer.columns[choice.heading], parse)
             findings.problems += [f"{layer.place(row, choice.heading)}: {cause}." for row, cause in faults.items()]
             reported |= {(row, name) for row in faults}
-            if choice.unit is not None and choice.unit.factor != 1:
+            if choice.unit is not None and choice.unit.factor != 1 and name not in ("x", "y"):
                 values[name] = [None if value is None else value * choice.unit.factor for value in values[name]]
     shapes, crs = _shapes(layer, choices, values, reported, findings)
     return Table(layer, role, choices, values, shapes, crs, frozenset(reported))
@@ -143,7 +143,7 @@ def _shapes(
 def _from_wkt(
     layer: Layer, heading: str, reported: set[tuple[int, str]], findings: Findings
 ) -> tuple[Objects, str | None]:
-    texts = ["" if cell is None else str(cell) for cell in layer.columns[heading]]
+    texts = ["" if cell is None else str(cell).replace("\u00a0", " ") for cell in layer.columns[heading]]
     codes = {found[1] for text in texts if (found := _SRID.match(text))}
     if len(codes) > 1:
         raise InputError(f"{layer.source}, column {heading}: mixes the systems {listed(sorted(codes))}.")

@@ -20,6 +20,7 @@ from reclaimed_planner.files.spelling import counted, listed
 from reclaimed_planner.model.errors import InputError
 
 _SEPARATORS = ",;\t|"
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "合計", "計")
 _HEADER_WITHIN_ROWS = 40
 _LONGEST_CELL = 2**31 - 1  # an outline in WKT can be far longer than the csv module expects
 
@@ -29,7 +30,7 @@ _Row = tuple[int, Sequence[Cell]]
 def read_delimited(path: Path, role: Role, options: ReadOptions) -> Layer:
     text, notes = decode(read_bytes(path), path.name, options.encoding)
     if "\0" in text:
-        raise InputError(f"{path.name} is not a text table. Save it as CSV.")
+        raise InputError(f"{path.name} is not text: it holds a NUL character. Save it as CSV.")
     csv.field_size_limit(_LONGEST_CELL)
     separator = options.separator or _guess_separator(text, role)
     return _tabulate(path.name, list(_split(text, separator, path.name)), role, separator, notes)
@@ -118,8 +119,10 @@ def _tabulate(source: str, rows: list[_Row], role: Role, separator: str | None, 
     start = _find_header(rows, role)[0]
     header = rows[start][1]
     body = [row for row in rows[start + 1 :] if row[1] != header and not _is_comment(row[1])]
+    if body and _is_total(body[-1][1]):
+        body.pop()
     if skipped := sorted({number for number, _ in rows} - {number for number, _ in (rows[start], *body)}):
-        notes += (f"{source}: skipped as a title, comment or repeated header: row {listed(skipped)}.",)
+        notes += (f"{source}: skipped as a title, comment, total or repeated header: row {listed(skipped)}.",)
     width = len(header) if separator else max(len(cells) for _, cells in rows)
     problems = tuple(
         f"{source}, row {number} has {_width(cells)} cells, but the header has {width}. "
@@ -144,6 +147,10 @@ def _columns(header: Sequence[Cell], body: list[Sequence[Cell]], width: int) -> 
         if heading or _width(cells):
             columns[heading or f"(unnamed {index + 1})"] = cells
     return columns
+
+
+def _is_total(cells: Sequence[Cell]) -> bool:
+    return next(as_text(cell) for cell in cells if cell not in (None, "")).casefold().rstrip(":") in _TOTALS
 
 
 def _is_comment(cells: Sequence[Cell]) -> bool:

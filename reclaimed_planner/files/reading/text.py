@@ -18,6 +18,7 @@ _MARKS = (
 _LEGACY_NAMES = {"cp932": "Japanese (cp932)", "cp1252": "Western European (cp1252)"}
 _WESTERN = re.compile("[\u00a0-\u00ffŠšŽžŒœ€\u2018\u2019“”„–—…•™]{1,3}")
 _HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
+_UTF8_ACCENT = re.compile(rb"[\xc2\xc3][\x80-\xbf]")
 _FOREIGN_WORD = re.compile(r"\w*[^\x00-\x7f]+\w*")
 
 
@@ -52,10 +53,12 @@ def guess_encoding(data: bytes, source: str) -> str:
             return encoding
     if data[:2000].count(0) > len(data[:2000]) / 4:
         return "utf-16-le" if data[1:2000:2].count(0) > data[:2000:2].count(0) else "utf-16-be"
-    if _decoded(data, "utf-8") is not None:
+    if _is_mostly_utf8(data):
         return "utf-8"
     if _looks_japanese(data):
         return "cp932"
+    if _UTF8_ACCENT.search(data):  # a mixture, whose first bad line `decode` will name
+        return "utf-8"
     if _looks_western(data):
         return "cp1252"
     raise InputError(f"{source} is not text in UTF-8, UTF-16, cp1252 or cp932. Save it as UTF-8.")
@@ -66,6 +69,13 @@ def _decoded(data: bytes, encoding: str) -> str | None:
         return data.decode(encoding)
     except UnicodeDecodeError:
         return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    if _decoded(data, "utf-8") is not None:
+        return True
+    text = data.decode("utf-8", "replace")
+    return 4 * text.count("\ufffd") < len(text) - len(text.encode("ascii", "ignore"))
 
 
 def _looks_japanese(data: bytes) -> bool:

@@ -92,7 +92,7 @@ def register(
     database.execute(
         "INSERT INTO gpkg_contents (table_name, data_type, identifier, description, srs_id, min_x, min_y, max_x, max_y)"
         " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        (name, kind, name, about, srs_id, *(bounds or [None] * 4)),
+        (name, kind, name, about, srs_id, *(bounds or (None, None, None, None))),
     )
 
 

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
+import shapely
 
 from reclaimed_planner.model.arrays import XY
 from reclaimed_planner.model.plan import Pipe
 from reclaimed_planner.model.project import Project
-from reclaimed_planner.model.sites import site_problems
+from reclaimed_planner.model.sites import Site, site_problems
 
 _MOST_GAP_M = 0.5
 
@@ -20,8 +21,11 @@ def project_faults(project: Project, pipe_table: Callable[[int], str]) -> Iterat
     """Each fault with the name of its table. `pipe_table` names the pipes of the plan at a position."""
     for row in np.flatnonzero(~(project.roads.cost_factor > 0)).tolist():
         yield "roads", (row, "cost_factor", f"must be more than 0, not {project.roads.cost_factor[row]:g}")
+    for row in np.flatnonzero(~(shapely.length(project.roads.lines) > 0)).tolist():
+        yield "roads", (row, "geom", "has no length")
     site_ids: set[str] = set()
-    for table, sites in (("plants", project.plants), ("customers", project.customers)):
+    tables: dict[str, Sequence[Site]] = {"plants": project.plants, "customers": project.customers}
+    for table, sites in tables.items():
         yield from ((table, fault) for fault in _repeats([site.id for site in sites], "id", site_ids))
         yield from ((table, (row, *problem)) for row, site in enumerate(sites) for problem in site_problems(site))
     yield from (("areas", fault) for fault in _repeats([area.id for area in project.areas], "id", set()))
