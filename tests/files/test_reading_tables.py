@@ -120,6 +120,7 @@ def test_coordinates_headed_in_feet_are_converted(town):
         ("id,demand_m3d\nA,1\n", "does not say where"),
         ("id,x,y,demand_m3d\n", "holds no customers"),
         ("\n", "is empty"),
+        ("id,x,y,demand_m3d\nA,1e300,2,1\n", "too large"),
         ("id,x,y,demand_m3d\nCafé,1,2,3\n".encode() + b"Z\xfcrich,1,2,3\n", "line 3: the text is not valid utf-8"),
         ("id,x,y,demand_m3d\nPark A,1,2,3\nPark\u00a0A,1,2,3\n", "duplicate"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x81\x8d", "is not text"),

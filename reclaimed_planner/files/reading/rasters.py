@@ -90,7 +90,8 @@ def _opened(path: Path) -> Any:
     except (rasterio.errors.RasterioError, ValueError) as error:
         raise InputError(f"{path.name} is damaged, or is not a terrain grid such as GeoTIFF or ASCII grid.") from error
     picture = tile.count >= 3 and tile.dtypes[0] == "uint8"
-    if picture or not tile.count or tile.transform.is_identity or tile.transform.is_degenerate:
+    grid = tile.transform
+    if picture or not tile.count or grid.is_identity or grid.is_degenerate or not np.isfinite(grid[:6]).all():
         tile.close()
         cause = "is a picture, not a grid of ground levels" if picture else "does not say where its cells lie"
         raise InputError(f"{path.name} {cause}.")

@@ -89,7 +89,7 @@ CUSTOMERS = Role(
     "customers",
     (0, 2),
     (
-        Column("id", "text", "id customerid custid siteid customer name customername site code 名称"),
+        Column("id", "text", "id customerid custid siteid osmid customer name customername site code 名称"),
         *_POSITION,
         Column(
             "demand_m3d",

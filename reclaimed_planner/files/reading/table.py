@@ -18,6 +18,7 @@ from reclaimed_planner.geo.working_crs import WGS84, is_geographic, standard_crs
 from reclaimed_planner.model.arrays import Objects
 from reclaimed_planner.model.errors import InputError
 
+_LARGEST_COORDINATE = 1e9
 _SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
 
 
@@ -132,8 +133,8 @@ def _shapes(
         reported |= {(row, "WKT") for row in np.flatnonzero(shapely.is_missing(shapes)).tolist()}
         crs = WGS84 if pair[0] == "lon" and not is_geographic(layer.crs) else layer.crs
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
-    for row in np.unique(owner[~np.isfinite(xy).all(axis=1)]).tolist():
-        findings.problems.append(f"{layer.place(row)}: a coordinate is not a number.")
+    for row in np.unique(owner[~(abs(xy) < _LARGEST_COORDINATE).all(axis=1)]).tolist():
+        findings.problems.append(f"{layer.place(row)}: a coordinate is not a number, or is too large to be a place.")
         reported.add((row, "WKT"))
         shapes[row] = None
     shapes[shapely.is_empty(shapes)] = None
@@ -148,7 +149,7 @@ def _from_wkt(
     if len(codes) > 1:
         raise InputError(f"{layer.source}, column {heading}: mixes the systems {listed(sorted(codes))}.")
     bare = np.array([_SRID.sub("", text) for text in texts] if codes else texts, dtype=object)
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
         shapes = shapely.from_wkt(bare, on_invalid="ignore")
     for row in np.flatnonzero(shapely.is_missing(shapes) & (bare != "")).tolist():
         findings.problems.append(f"{layer.place(row, heading)}: {texts[row][:50]!r} is not a shape in WKT.")

@@ -23,11 +23,13 @@ _Columns = dict[str, Sequence[Cell]]
 
 
 def read_vector(path: Path, role: Role, options: ReadOptions) -> Layer:
-    from pyogrio.errors import DataLayerError, DataSourceError
+    from pyogrio.errors import CRSError, DataLayerError, DataSourceError
 
     try:
         with warnings.catch_warnings(action="ignore"):  # GDAL remarks on versions, measures and the like
             return _read(path, role, options)
+    except (CRSError, UnboundLocalError) as error:  # pyogrio raises the second for a .prj that is not UTF-8
+        raise InputError(f"{path.name}: its coordinate system cannot be read.") from error
     except (DataLayerError, DataSourceError, UnicodeError, OSError) as error:
         cause = str(error).replace(str(path), path.name).split("; It might help")[0].rstrip(".")
         raise InputError(f"{path.name} is damaged, or is not in a format that can be read: {cause}.") from error
@@ -56,6 +58,8 @@ def _read(path: Path, role: Role, options: ReadOptions) -> Layer:
         pyogrio.read_info(path, layer=name)["fid_column"] or ""
     ).lower() == "id":  # GDAL keeps a table's key out of its columns
         columns = {"id": fids.tolist(), **columns}
+    if path.suffix.lower() == ".kml" and all(str(cell).startswith(f"{name}.") for cell in columns.get("id", ())):
+        columns.pop("id", None)  # a serial number that GDAL and QGIS give each placemark
     geometry = None if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore")
     rows = range(1, len(fids) + 1)
     return Layer(source, columns, rows, geometry, meta["crs"], row_word="feature", notes=notes)
