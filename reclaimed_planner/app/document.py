@@ -164,6 +164,8 @@ class Document(QObject):
         return State(self.project, self.plan.name if self.plan else None)
 
     def _show(self, state: State, change: Change = Change.PROJECT | Change.PLAN | Change.YEAR) -> None:
+        if state.project.roads.lines is not self.project.roads.lines:  # roads are selected by row, and rows shift
+            self.selection = frozenset(item for item in self.selection if item.kind != "road")
         self.project, plans = state.project, state.project.plans
         self.plan = next((plan for plan in plans if plan.name == state.plan_name), plans[-1] if plans else None)
         self.year = self._within_horizon(self.year)

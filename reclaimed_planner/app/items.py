@@ -1,5 +1,6 @@
 """How the map, the tables and the panels name the things that can be selected."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,34 @@ from reclaimed_planner.model.project import Project
 
 class Item(NamedTuple):
     kind: str
-    """"pipe", "junction", "customer", "plant" or "area"."""
+    """"pipe", "junction", "customer", "plant", "area" or "road"."""
     id: str
+    """A road goes by its row, since the parts of one road may share an id. Show users `item_name` instead."""
 
     @property
     def title(self) -> str:
         return f"{self.kind.capitalize()} {self.id}"
 
 
+def item_name(item: Item, project: Project) -> str:
+    return str(project.roads.ids[int(item.id)]) if item.kind == "road" else item.id
+
+
+def item_title(item: Item, project: Project) -> str:
+    return Item(item.kind, item_name(item, project)).title
+
+
+def ids_of(items: Iterable[Item], *kinds: str) -> list[str]:
+    return sorted(item.id for item in items if item.kind in kinds)
+
+
+def road_rows(items: Iterable[Item]) -> list[int]:
+    return sorted(map(int, ids_of(items, "road")))
+
+
 def item_exists(item: Item, project: Project, plan: Plan | None) -> bool:
+    if item.kind == "road":
+        return int(item.id) < len(project.roads)
     if item.kind == "pipe":
         return plan is not None and item.id in plan.pipe_index
     if item.kind == "junction":
@@ -29,13 +49,15 @@ def item_exists(item: Item, project: Project, plan: Plan | None) -> bool:
 
 
 def item_points(item: Item, project: Project, plan: Plan | None) -> Floats:
-    """A site's place, a pipe's vertices or an area's outline. Empty if there is no such thing."""
+    """A site's place, a line's vertices or an area's outline. Empty if there is no such thing."""
     if not item_exists(item, project, plan):
         return np.empty((0, 2))
     if plan is not None and item.kind == "pipe":
         return plan.pipe(item.id).route.xy
     if plan is not None and item.kind == "junction":
         return np.array([plan.node_xy[item.id]])
+    if item.kind == "road":
+        return shapely.get_coordinates(project.roads.lines[int(item.id)])
     if item.kind == "area":
         outlines = [area.outline for area in project.areas if area.id == item.id]
         members = [customer.xy for customer in project.customers if customer.area == item.id]
