@@ -44,15 +44,15 @@ class State:
 
 
 class Edit(QUndoCommand):
-    def __init__(self, label: str, before: State, after: State, show: Callable[[State], None]) -> None:
+    def __init__(self, label: str, before: State, after: State, show: Callable[[State, str], None]) -> None:
         super().__init__(label)
         self.before, self.after, self._show = before, after, show
 
     def redo(self) -> None:
-        self._show(self.after)
+        self._show(self.after, self.text())
 
     def undo(self) -> None:
-        self._show(self.before)
+        self._show(self.before, f"Undo {self.text()}")
 
 
 class Document(QObject):
@@ -70,6 +70,9 @@ class Document(QObject):
         self.year = self.project.settings.horizon.last_year
         self.selection: frozenset[Item] = frozenset()
         self.look = Look()
+        self.last_step = ""
+        """The label of the latest edit, undo or redo."""
+        self._before: Project | None = None
         self._scores = ScoreCache()
         self.undo_stack.cleanChanged.connect(self._announce_file)
 
@@ -92,10 +95,18 @@ class Document(QObject):
 
     @property
     def score(self) -> Score | None:
+        """`None` without a plan, and while its score is pending."""
         return None if self.plan is None else self.scored(self.plan).score
 
     def scored(self, plan: Plan) -> Scored:
-        return self._scores.get(self.project, plan)
+        return self._scores.get(self.project, plan, urgent=plan is self.plan)
+
+    def scored_before(self) -> Scored | None:
+        """The current plan as it was before the last step, if it was there."""
+        if self._before is None or self.plan is None:
+            return None
+        plan = next((plan for plan in self._before.plans if plan.name == self.plan.name), None)
+        return None if plan is None else self._scores.get(self._before, plan, urgent=False)
 
     def remember(self, results: Iterable[Scored]) -> None:
         """Take scores that were worked out or checked in the background. Stale ones do no harm."""
@@ -110,7 +121,7 @@ class Document(QObject):
         for scored in scores:
             self._scores.put(scored)
         self.is_open, self.path, self.selection = True, path, frozenset()
-        self.year = project.settings.horizon.last_year
+        self.year, self.last_step, self._before = project.settings.horizon.last_year, "", None
         self._show(State(project, None), ~Change(0))
         self.undo_stack.clear()
         if unsaved:
@@ -120,7 +131,7 @@ class Document(QObject):
         """Make `project` the current one, as one step that can be undone."""
         if project is not self.project:
             before = self._state()
-            self.undo_stack.push(Edit(label, before, State(project, show_plan or before.plan_name), self._show))
+            self.undo_stack.push(Edit(label, before, State(project, show_plan or before.plan_name), self._step))
 
     def amend(self, change: Callable[[Project], Project], *, show_plan: str | None = None) -> None:
         """Change the project and its whole history, as if it had been opened so. This is not an edit."""
@@ -159,6 +170,10 @@ class Document(QObject):
         if (look := replace(self.look, **changes)) != self.look:
             self.look = look
             self.changed.emit(Change.LOOK)
+
+    def _step(self, state: State, label: str) -> None:
+        self.last_step, self._before = label, self.project
+        self._show(state)
 
     def _state(self) -> State:
         return State(self.project, self.plan.name if self.plan else None)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QColor, QFont, QPalette, QShowEvent
-from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtGui import QColor, QFont, QPalette, QShowEvent, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QFrame, QGridLayout, QHBoxLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
 from reclaimed_planner.app.document import Change, Document
+from reclaimed_planner.app.theme import verdict_colour
 
 
 class Panel(QWidget):
@@ -46,12 +47,13 @@ class Panel(QWidget):
 
 
 class FactSheet(QWidget):
-    """Names on the left and values on the right."""
+    """Names on the left and values on the right, each with its change if it has one."""
 
     def __init__(self) -> None:
         super().__init__()
         self.facts: dict[str, str] = {}
-        self._rows: list[tuple[QLabel, QLabel]] = []
+        self.changes: dict[str, QLabel] = {}
+        self._rows: list[tuple[QLabel, QLabel, QLabel]] = []
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(3)
@@ -62,9 +64,10 @@ class FactSheet(QWidget):
         while len(self._rows) < len(facts):
             self._add_row()
         for row, labels in enumerate(self._rows):
-            for label, text in zip(labels, facts[row] if row < len(facts) else ("", ""), strict=True):
+            for label, text in zip(labels, facts[row] if row < len(facts) else ("", ""), strict=False):
                 label.setText(text)
                 label.setVisible(row < len(facts))
+        self.changes = {name: labels[2] for (name, _), labels in zip(facts, self._rows, strict=False)}
 
     def _add_row(self) -> None:
         name, value = plain_label(muted=True, wrap=False), plain_label()
@@ -72,7 +75,30 @@ class FactSheet(QWidget):
         value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._grid.addWidget(name, len(self._rows), 0)
         self._grid.addWidget(value, len(self._rows), 1)
-        self._rows.append((name, value))
+        change = plain_label(scale=0.92, wrap=False)
+        change.setAlignment(value.alignment())
+        self._grid.addWidget(change, len(self._rows), 2)
+        change.hide()
+        self._rows.append((name, value, change))
+
+
+class Chooser(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling a panel must not change the values that pass under the pointer
+
+
+class Notice(QLabel):
+    """Why something was refused. It takes no room while it is blank."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.hide()
+
+    def say(self, text: str = "") -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+        if text:
+            set_text_colour(self, verdict_colour(False))
 
 
 def plain_label(
@@ -115,6 +141,18 @@ def stack(parent: QWidget, *widgets: QWidget, margin: int = 0, spacing: int = 0)
     for widget in widgets:
         layout.addWidget(widget)
     return layout
+
+
+def side_by_side(*widgets: QWidget, stretch: int = -1, margins: tuple[int, int, int, int] = (0, 0, 0, 0)) -> QWidget:
+    """`stretch` is the place of the widget that takes the spare room; without one, all keep to the left."""
+    row = QWidget()
+    layout = QHBoxLayout(row)
+    layout.setContentsMargins(*margins)
+    for place, widget in enumerate(widgets):
+        layout.addWidget(widget, int(place == stretch))
+    if stretch < 0:
+        layout.addStretch()
+    return row
 
 
 def scrolling(*widgets: QWidget) -> QScrollArea:

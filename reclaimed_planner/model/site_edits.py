@@ -20,14 +20,22 @@ def add_site(project: Project, site: Site) -> Project:
 
 def change_site(project: Project, site: str, /, **values: Any) -> Project:
     """Set any fields of a plant or customer: `x` and `y` move it, and `id` renames it in every plan."""
-    old = _site(project, site)
-    if unknown := sorted(set(values) - {field.name for field in fields(old)}):
-        raise InputError(f"A {type(old).__name__.lower()} has no {', '.join(unknown)}.")
-    new = replace(old, **values)
-    _check(new, project.sites.keys() - {site})
-    if new.id != site:
-        project = _renamed(project, site, new.id)
-    return _with_sites(project, [new if each is old else each for each in project.sites.values()])
+    return change_sites(project, {site: values})
+
+
+def change_sites(project: Project, changes: Mapping[str, Mapping[str, Any]]) -> Project:
+    """As `change_site`, for many at once."""
+    sites, taken = dict(project.sites), set(project.sites)
+    for site, values in changes.items():
+        old = _site(project, site)
+        if unknown := sorted(set(values) - {field.name for field in fields(old)}):
+            raise InputError(f"A {type(old).__name__.lower()} has no {', '.join(unknown)}.")
+        new = sites[site] = replace(old, **values)
+        _check(new, () if new.id == site else taken)
+        if new.id != site:
+            taken.add(new.id)
+            project = _renamed(project, site, new.id)
+    return _with_sites(project, list(sites.values()))
 
 
 def delete_sites(project: Project, sites: Iterable[str]) -> Project:

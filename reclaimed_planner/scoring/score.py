@@ -134,7 +134,10 @@ class Score:
 
 def score_plan(project: Project, plan: Plan) -> Score:
     """Quick enough to follow every edit of a tree. A network with loops goes to EPANET."""
-    network = build_network(project, plan)
+    return score_network(build_network(project, plan))
+
+
+def score_network(network: Network) -> Score:
     if network.forest.is_tree:
         return _score(network, solve_tree(network))
     from reclaimed_planner.hydraulics.loops import solve_loops  # spares the window SciPy's import at start-up

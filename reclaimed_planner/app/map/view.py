@@ -73,7 +73,7 @@ class MapView(QWidget):
         document, plan = self.document, self.document.plan
         if self.plan_name is not None:
             plan = next((plan for plan in document.project.plans if plan.name == self.plan_name), None)
-        score = document.scored(plan).score if plan else None
+        score = document.scored(plan).drawable if plan else None
         return Scene(document.project, score, document.year, document.look, map_theme())
 
     def redraw(self) -> None:

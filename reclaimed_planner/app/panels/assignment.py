@@ -3,18 +3,12 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QHeaderView, QTableWidget, QTableWidgetItem
 
 from reclaimed_planner.app.document import Change, Document
 from reclaimed_planner.app.items import Item
-from reclaimed_planner.app.widgets import Panel, plain_label, stack
+from reclaimed_planner.app.widgets import Chooser, Panel, plain_label, stack
 from reclaimed_planner.model.edits import assign_area
-
-
-class Chooser(QComboBox):
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()  # scrolling the table must not reassign the areas that pass under the pointer
 
 
 class AssignmentPanel(Panel):

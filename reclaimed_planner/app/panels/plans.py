@@ -42,7 +42,7 @@ class PlansPanel(Panel):
         for column, text in enumerate((plan.name, cost)):
             row.setText(column, text)
             row.setToolTip(column, plain_tip(f"{plan.name}\nLife-cycle cost {cost}\n{describe_verdict(scored)}"))
-        row.setIcon(0, verdict_icon(scored.passes))
+        row.setIcon(0, verdict_icon(scored.passes, pending=scored.pending))
         row.setSizeHint(0, QSize(0, self.fontMetrics().height() + 10))
         row.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         if plan is self.document.plan:

@@ -1,33 +1,47 @@
-"""The current plan's score."""
+"""The current plan's score, and what the last edit changed."""
 
 import math
+from collections.abc import Callable
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
+from PySide6.QtWidgets import QLabel
 
 from reclaimed_planner.app.document import Document
 from reclaimed_planner.app.scores import Scored
-from reclaimed_planner.app.theme import icon, verdict_colour
-from reclaimed_planner.app.widgets import FactSheet, Panel, plain_label, scrolling, set_text_colour, stack
-from reclaimed_planner.model.units import Units
+from reclaimed_planner.app.theme import icon, map_theme, verdict_colour
+from reclaimed_planner.app.widgets import FactSheet, Panel, plain_label, scrolling, set_text_colour, side_by_side, stack
+from reclaimed_planner.model.units import Quantity, Units
 from reclaimed_planner.scoring.score import Score
+
+_FACTS: dict[str, tuple[Quantity, Callable[[Score], float | None]]] = {
+    "Construction": ("money", lambda score: score.construction_cost),
+    "Operation": ("money", lambda score: score.operating_cost),
+    "Cost of water": ("money_per_volume", lambda score: score.cost_per_m3),
+    "Energy": ("energy", lambda score: score.energy_kwh),
+    "CO₂": ("co2", lambda score: score.co2_kg),
+    "Pipe length": ("distance", lambda score: score.length_m),
+    "Least pressure": ("pressure", lambda score: score.least_pressure_m),
+}
 
 
 def describe_verdict(scored: Scored) -> str:
     if scored.score is None:
-        return "Cannot be scored"
+        return "Being scored…" if scored.pending else "Cannot be scored"
     if count := scored.score.problem_count:
         return f"Infeasible: {count:,} problem{'s' * (count > 1)}"
     return "Not confirmed" if scored.error else "Keeps every limit"
 
 
-def verdict_icon(passes: bool) -> QIcon:
+def verdict_icon(passes: bool, *, pending: bool = False) -> QIcon:
+    if pending:
+        return icon("timer-sand", map_theme().muted)
     return icon("check-circle" if passes else "alert", verdict_colour(passes))
 
 
 def describe_check(scored: Scored) -> str:
     if scored.score is None:
-        return scored.error
+        return "EPANET is solving the loops…" if scored.pending else scored.error
     if scored.error:
         return f"EPANET could not check this plan: {scored.error}"
     if (check := scored.score.epanet) is None:
@@ -37,49 +51,65 @@ def describe_check(scored: Scored) -> str:
     return f"EPANET agrees in all years, to {max(math.ceil(check.difference_m.max() * 1e3), 1)} mm."
 
 
-def score_facts(score: Score, units: Units) -> list[tuple[str, str]]:
-    return [
-        ("Construction", units.text("money", score.construction_cost)),
-        ("Operation", units.text("money", score.operating_cost)),
-        ("Cost of water", units.text("money_per_volume", score.cost_per_m3)),
-        ("Energy", units.text("energy", score.energy_kwh)),
-        ("CO₂", units.text("co2", score.co2_kg)),
-        ("Pipe length", units.text("distance", score.length_m)),
-        ("Least pressure", units.text("pressure", score.least_pressure_m)),
-    ]
+def describe_change(units: Units, quantity: Quantity, before: float | None, after: float | None) -> str:
+    """Signed, and without the unit, which stands beside it. Blank where the change is too small to show."""
+    if before is None or after is None:
+        return ""
+    text = units.text(quantity, after - before, sign="+").removesuffix(f" {units.label(quantity)}")
+    return text.replace("-", "−") if text.strip("+-0.–") else ""
 
 
 class ScorePanel(Panel):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.heading, self.cost = plain_label(muted=True), plain_label(bold=True, scale=1.7)
+        self.heading, self.cost = plain_label(muted=True), plain_label(bold=True, scale=1.7, wrap=False)
+        self.cost_change = plain_label(bold=True, wrap=False)
+        self.cost_change.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.verdict, self._mark = plain_label(bold=True), QLabel()
-        self.sheet = FactSheet()
+        self.sheet, self.step = FactSheet(), plain_label(muted=True, scale=0.92)
         self.check, self.notes = plain_label(muted=True, scale=0.92), plain_label(scale=0.92)
-        self._verdict_row = QWidget()
-        row = QHBoxLayout(self._verdict_row)
-        row.setContentsMargins(0, 0, 0, 2)
-        row.addWidget(self._mark)
-        row.addWidget(self.verdict, 1)
-        stack(self, scrolling(self.heading, self.cost, self._verdict_row, self.sheet, self.check, self.notes))
+        self._rows = (
+            side_by_side(self.cost, self.cost_change, stretch=1),
+            side_by_side(self._mark, self.verdict, stretch=1),
+        )
+        stack(self, scrolling(self.heading, *self._rows, self.sheet, self.step, self.check, self.notes))
 
     def refresh(self) -> None:
         plan, score, units = self.document.plan, self.document.score, self.document.units
-        self.cost.setText(units.text("money", score.lcc) if score else "")
-        self.sheet.show_facts(score_facts(score, units) if score else ())
+        self.cost.setText(units.text("money", score and score.lcc))
+        facts = [(name, units.text(quantity, score and read(score))) for name, (quantity, read) in _FACTS.items()]
+        self.sheet.show_facts(facts)
+        self._show_changes()
         self.notes.setText("\n".join(score.notes if score else ()))
         self.notes.setVisible(bool(self.notes.text()))
-        for widget in (self.cost, self._verdict_row, self.check):
+        for widget in (*self._rows, self.sheet, self.check):
             widget.setVisible(plan is not None)
         if plan is None:
             self.heading.setText("Press Plan to lay out and size a network. Its cost and checks appear here.")
         else:
             self._show_verdict(self.document.scored(plan))
 
+    def _show_changes(self) -> None:
+        document, earlier = self.document, self.document.scored_before()
+        before, after = earlier and earlier.score, document.score
+        labels = [*self.sheet.changes.values(), self.cost_change]
+        for label, (quantity, read) in zip(labels, [*_FACTS.values(), ("money", lambda s: s.lcc)], strict=True):
+            text = describe_change(document.units, quantity, before and read(before), after and read(after))
+            label.setText(text)
+            label.setVisible(bool(text))
+            if text:
+                is_gain = text.startswith("+") == (quantity == "pressure")
+                # A saving that breaks a limit is not shown as a gain.
+                is_good = is_gain and after is not None and after.feasible
+                set_text_colour(label, map_theme().ink if is_gain and not is_good else verdict_colour(is_good))
+        changed = any(label.text() for label in labels)
+        self.step.setText(f"Changed by: {document.last_step}" if changed else "")
+        self.step.setVisible(changed)
+
     def _show_verdict(self, scored: Scored) -> None:
         horizon = scored.project.settings.horizon
         self.heading.setText(f"{scored.plan.name}: life-cycle cost, {horizon.first_year}–{horizon.last_year}")
         self.verdict.setText(describe_verdict(scored))
-        set_text_colour(self.verdict, verdict_colour(scored.passes))
-        self._mark.setPixmap(verdict_icon(scored.passes).pixmap(18))
+        set_text_colour(self.verdict, map_theme().muted if scored.pending else verdict_colour(scored.passes))
+        self._mark.setPixmap(verdict_icon(scored.passes, pending=scored.pending).pixmap(18))
         self.check.setText(describe_check(scored))
