@@ -38,6 +38,10 @@ from .planning.drawing import draw_pipe as draw_pipe
 from .planning.drawing import reroute_pipe as reroute_pipe
 from .planning.drawing import split_pipe as split_pipe
 from .planning.methods import make_plan as make_plan
+from .planning.steiner import steiner_tree as steiner_tree
+from .reports.export import export_map as export_map
+from .reports.export import write_report as write_report
+from .scoring.comparison import compare_plans as compare_plans
 from .scoring.cures import find_cure as find_cure
 from .scoring.score import Score as Score
 from .scoring.score import evaluate_plan as evaluate_plan

@@ -78,6 +78,13 @@ def _export(parser: ArgumentParser) -> None:
     parser.add_argument("--year", type=int, help="default: the final year")
 
 
+def _report(parser: ArgumentParser) -> None:
+    _add_project(parser)
+    parser.add_argument("out", type=Path, metavar="OUT", help="a .pdf, .html or .xlsx file")
+    parser.add_argument("--plan", nargs="+", action="extend", default=[], metavar="NAME", help="default: all")
+    parser.add_argument("--base", metavar="NAME", help="the plan that ratios refer to; default: the first")
+
+
 def _add_project(parser: ArgumentParser) -> None:
     parser.add_argument("project", type=Path, metavar="PROJECT", help="a project file (.gpkg)")
 
@@ -103,4 +110,5 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "plan": ("Make a plan and save it in the project.", _plan),
     "evaluate": ("Score a plan and check it with EPANET.", _evaluate),
     "export": ("Write a plan for EPANET or a GIS.", _export),
+    "report": ("Write a report that compares plans.", _report),
 }

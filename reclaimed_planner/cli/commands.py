@@ -16,6 +16,9 @@ from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress, part_of
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.planning.methods import make_plan
+from reclaimed_planner.reports.export import REPORT_FORMATS, format_of, write_report
+from reclaimed_planner.reports.summary import headline
+from reclaimed_planner.scoring.comparison import compare_plans
 from reclaimed_planner.scoring.score import Score, evaluate_plan
 
 
@@ -98,6 +101,19 @@ def _export(arguments: Namespace) -> int:
     return int(not score.feasible)
 
 
+def _report(arguments: Namespace) -> int:
+    format_of(arguments.out, REPORT_FORMATS)
+    project = load_project(arguments.project)
+    with progress_bar() as progress:
+        comparison = compare_plans(project, arguments.plan, base=arguments.base, progress=part_of(progress, 0, 0.3))
+        write_report(comparison, arguments.out, progress=part_of(progress, 0.3, 1))
+    print(f"{headline(comparison)}\nWrote {arguments.out}.")
+    infeasible = [score.plan.name for score in comparison.scores if not score.feasible]
+    for name in infeasible:
+        warn(f"{name} is not feasible; the report lists its problems.")
+    return int(bool(infeasible))
+
+
 def _check_new_path(arguments: Namespace) -> None:
     if arguments.project.suffix.lower() != ".gpkg":
         raise InputError(f"{arguments.project}: a project's name must end in .gpkg.")
@@ -137,4 +153,5 @@ COMMANDS: Mapping[str, Callable[[Namespace], int]] = {
     "plan": _plan,
     "evaluate": _evaluate,
     "export": _export,
+    "report": _report,
 }

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 
@@ -71,11 +72,15 @@ class Colouring:
     customers: Ints | None = None
 
 
+class Colourer(Protocol):
+    def __call__(self, score: Score, column: int, theme: MapTheme, peers: Sequence[Score] = ()) -> Colouring:
+        """`column` is the year's. The scale also covers `peers`, so that a colour means the same on all their maps."""
+
+
 @dataclass(frozen=True)
 class ColourMode:
     title: str
-    colour: Callable[[Score, int, MapTheme], Colouring]
-    """Takes the score, the year's column and the theme."""
+    colour: Colourer
 
 
 def pipe_widths_px(settings: Settings, diameter_mm: Floats) -> Floats:
@@ -110,29 +115,32 @@ def spread_colours(ramp: Sequence[str], count: int) -> list[str]:
     return ["#" + bytes(colour).hex() for colour in channels.round().astype(int).tolist()]
 
 
-def _by_diameter(score: Score, column: int, theme: MapTheme) -> Colouring:
+def _by_diameter(score: Score, column: int, theme: MapTheme, peers: Sequence[Score] = ()) -> Colouring:
     settings = score.project.settings
-    sizes, rows = np.unique(score.network.diameter_mm, return_inverse=True)
+    sizes = np.unique(np.concatenate([each.network.diameter_mm for each in peers or [score]]))
+    rows = np.searchsorted(sizes, score.network.diameter_mm)
     looks = zip(sizes.tolist(), spread_colours(theme.purples, len(sizes)), pipe_widths_px(settings, sizes), strict=True)
     entries = tuple(LegendEntry(Units(settings).size(mm), colour, float(width)) for mm, colour, width in looks)
     return Colouring("Diameter", entries, rows)
 
 
-def _by_pressure(score: Score, column: int, theme: MapTheme) -> Colouring:
+def _by_pressure(score: Score, column: int, theme: MapTheme, peers: Sequence[Score] = ()) -> Colouring:
     network = score.network
-    title, entries, classify = _classes(score, "Pressure", "pressure", score.pressures_m, theme)
+    every = np.concatenate([each.pressures_m for each in peers or [score]])
+    title, entries, classify = _classes(score, "Pressure", "pressure", every, theme)
     at_node = score.pressures_m[:, column]
     along = np.fmin(at_node[network.start], at_node[network.end])
     along = np.fmin(along, score.solution.route_pressure_m[:, column])
     return Colouring(title, entries, classify(along), classify(at_node[network.customer_nodes]))
 
 
-def _by_velocity(score: Score, column: int, theme: MapTheme) -> Colouring:
-    title, entries, classify = _classes(score, "Velocity", "velocity", score.velocities_ms, theme)
+def _by_velocity(score: Score, column: int, theme: MapTheme, peers: Sequence[Score] = ()) -> Colouring:
+    every = np.concatenate([each.velocities_ms for each in peers or [score]])
+    title, entries, classify = _classes(score, "Velocity", "velocity", every, theme)
     return Colouring(title, entries, classify(score.velocities_ms[:, column]))
 
 
-def _by_year(score: Score, column: int, theme: MapTheme) -> Colouring:
+def _by_year(score: Score, column: int, theme: MapTheme, peers: Sequence[Score] = ()) -> Colouring:
     network, horizon = score.network, score.project.settings.horizon
     span = math.ceil(horizon.years / 5)
     periods = [horizon.calendar[first : first + span] for first in range(0, horizon.years, span)]
@@ -144,7 +152,7 @@ def _by_year(score: Score, column: int, theme: MapTheme) -> Colouring:
     return Colouring("Year built", entries, pipes, network.customers.active.argmax(axis=1) // span)
 
 
-def _by_plant(score: Score, column: int, theme: MapTheme) -> Colouring:
+def _by_plant(score: Score, column: int, theme: MapTheme, peers: Sequence[Score] = ()) -> Colouring:
     network, source = score.network, score.solution.source[:, column]
     entries = tuple(LegendEntry(plant.id, theme.category(row)) for row, plant in enumerate(score.project.plants))
     return Colouring("Supplied by", entries, source[network.start], source[network.customer_nodes])

@@ -1,0 +1,95 @@
+"""Everything that the figures rest on."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from reclaimed_planner.hydraulics.network import catalogue_hydraulics
+from reclaimed_planner.model.catalogue import DEFAULT_CATALOGUE
+from reclaimed_planner.model.settings import HAZEN_WILLIAMS, Settings, list_settings
+from reclaimed_planner.model.units import Units
+from reclaimed_planner.reports.content import Block, Column, Paragraph, Table, measured
+from reclaimed_planner.reports.series import plan_label
+from reclaimed_planner.scoring.comparison import Comparison
+
+_FORMULAS = (
+    "d(t) = (1 + r)^−t, for the years t = 1 to T and the discount rate r",
+    "CRF = r / (1 − (1 + r)^−life), or 1 / life when r = 0",
+    "construction = Σ pipes  price(D) × Σ (length × road factor) × CRF × Σ d(t) from its year to T",
+    "energy(t) = Σ pumps  9.80665 × head(t) [m] × volume(t) [m³] / 3600 / efficiency   [kWh]",
+    "operation = Σ d(t) × (energy(t) × electricity price + volume(t) × production cost)",
+    "life-cycle cost = construction + operation",
+    "cost of water = life-cycle cost / Σ d(t) × volume(t)",
+    "CO₂ = Σ energy(t) × CO₂ of electricity",
+)
+
+
+def assumptions(comparison: Comparison) -> Iterator[Block]:
+    settings = comparison.project.settings
+    yield _settings_table(settings)
+    yield _catalogue_table(settings)
+    yield _plant_table(comparison)
+    yield _plan_table(comparison)
+    yield Paragraph(
+        "Each pipe is charged as a yearly annuity from the year in which it is built, so a later pipe costs less and "
+        "the life that it has left at the horizon is credited. Equipment is charged in the same way over its own life. "
+        "Existing pipes cost nothing. A year has 365 days, and prices do not change."
+    )
+    yield from (Paragraph(formula, "formula") for formula in _FORMULAS)
+
+
+def _settings_table(settings: Settings) -> Table:
+    rows: list[tuple[Any, ...]] = []
+    for (section, key, spec, value), (*_, default) in zip(
+        list_settings(settings), list_settings(Settings()), strict=True
+    ):
+        source = f"Default ({spec.source})" if value == default else "Set for this project"
+        shown, unit = value, spec.unit.replace("{currency}", settings.economics.currency)
+        if (section, key) == ("hydraulics", "roughness"):
+            shown, unit = settings.hydraulics.pipe_roughness, _roughness_unit(settings)
+        rows.append((spec.label, "not set" if shown is None else shown, unit, source))
+    titles = ("Setting", "Value", "Unit", "Source")
+    note = "Settings are given in the units in which they are entered. An illustrative default is not local evidence."
+    return Table("Settings", tuple(map(Column, titles, zip(*rows, strict=True))), note)
+
+
+def _catalogue_table(settings: Settings) -> Table:
+    units, sizes, (bores_m, roughnesses) = Units(settings), settings.catalogue, catalogue_hydraulics(settings)
+    unit = _roughness_unit(settings)
+    columns = (
+        Column("Size", [units.size(size.diameter_mm) for size in sizes]),
+        replace(measured("Bore", units, "diameter", bores_m * 1e3), decimals=1),
+        Column("Roughness", roughnesses.tolist(), unit, 0 if unit == "C" else 4),
+        replace(measured("Price laid", units, "money_per_length", [size.price_per_m for size in sizes]), decimals=2),
+    )
+    illustrative = "These are the default prices, which are illustrative: plastic pipe under a street, in US dollars."
+    return Table("Pipe catalogue", columns, illustrative if sizes == DEFAULT_CATALOGUE else "")
+
+
+def _plant_table(comparison: Comparison) -> Table:
+    units, table = Units(comparison.project.settings), comparison.base.network.plants
+    columns = (
+        Column("Plant", [plant.id for plant in comparison.project.plants]),
+        measured("Level", units, "level", table.level_m),
+        measured("Capacity", units, "demand", table.capacity_m3d),
+        measured("Greatest head", units, "head", table.max_head_m),
+        replace(measured("Production cost", units, "money_per_volume", table.production_per_m3), decimals=3),
+    )
+    return Table("Plants", columns, "A plant with no capacity shown has no limit.")
+
+
+def _plan_table(comparison: Comparison) -> Table:
+    plans = [score.plan for score in comparison.scores]
+    assigned = [", ".join(f"{area} from {plant}" for area, plant in plan.assignment.items()) for plan in plans]
+    columns = (
+        Column("Plan", [plan_label(score) for score in comparison.scores]),
+        Column("Method", [plan.method for plan in plans]),
+        Column("Areas, as assigned when planned", [text[:600] + "…" * (len(text) > 600) or None for text in assigned]),
+        Column("Locked pipes", [sum(pipe.locked for pipe in plan.pipes) for plan in plans], decimals=0),
+        Column("Pinned heads", [len(plan.pinned_head_m) for plan in plans], decimals=0),
+    )
+    return Table("How the plans were made", columns)
+
+
+def _roughness_unit(settings: Settings) -> str:
+    return "C" if settings.hydraulics.formula == HAZEN_WILLIAMS else "mm"

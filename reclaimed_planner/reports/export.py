@@ -1,0 +1,85 @@
+"""Reports and maps as files, in the format of the name's extension. Their libraries load on first use."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from reclaimed_planner.files.atomic import replacing
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.progress import Progress, ignore_progress, part_of
+from reclaimed_planner.reports.content import Report
+from reclaimed_planner.reports.map_style import COLOUR_MODES
+from reclaimed_planner.reports.relief import Bounds
+from reclaimed_planner.scoring.comparison import Comparison, compare_scores
+from reclaimed_planner.scoring.difference import find_differences
+from reclaimed_planner.scoring.score import Score, verify_score
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+REPORT_FORMATS: Mapping[str, str] = {".pdf": "PDF document", ".html": "Web page", ".xlsx": "Excel workbook"}
+MAP_FORMATS: Mapping[str, str] = {".png": "PNG image", ".svg": "SVG drawing"}
+
+
+def write_report(comparison: Comparison, path: str | Path, *, progress: Progress = ignore_progress) -> None:
+    """Write a .pdf, .html or .xlsx report. EPANET first checks any plan that it has not yet checked."""
+    write = _writer(format_of(path, REPORT_FORMATS))
+    with replacing(path) as draft:
+        checked: list[Score] = []
+        for score in comparison.scores:
+            progress(0.1 * len(checked) / len(comparison.scores), f"Checking {score.plan.name} with EPANET")
+            checked.append(verify_score(score))
+        from reclaimed_planner.reports.sections import compose_report
+
+        write(compose_report(compare_scores(checked, comparison.base.plan.name)), draft, part_of(progress, 0.15, 1))
+
+
+def export_map(
+    score: Score,
+    path: str | Path,
+    *,
+    year: int | None = None,
+    colour_by: str = "diameter",
+    bounds: Bounds | None = None,
+) -> None:
+    """Write a .png or .svg map of a year, or of the final one. `bounds` are west, south, east and north."""
+    if colour_by not in COLOUR_MODES:
+        raise InputError(f"A map cannot be coloured by {colour_by!r}. The choices are {', '.join(COLOUR_MODES)}.")
+    if bounds is not None and not (bounds[0] < bounds[2] and bounds[1] < bounds[3]):
+        raise InputError(f"A map's bounds are west, south, east and north, not {bounds}.")
+    from reclaimed_planner.reports.maps import draw_plan_map
+
+    _save_map(path, lambda: draw_plan_map(verify_score(score), year, colour_by, bounds=bounds))
+
+
+def export_difference_map(first: Score, second: Score, path: str | Path) -> None:
+    from reclaimed_planner.reports.maps import draw_difference_map
+
+    stretches = find_differences(first.plan, second.plan)
+    _save_map(path, lambda: draw_difference_map(verify_score(first), verify_score(second), stretches))
+
+
+def format_of(path: str | Path, formats: Mapping[str, str]) -> str:
+    if (extension := Path(path).suffix.lower()) not in formats:
+        raise InputError(f"{Path(path).name}: the name must end in one of {', '.join(formats)}.")
+    return extension
+
+
+def _save_map(path: str | Path, draw: Callable[[], "Figure"]) -> None:
+    extension = format_of(path, MAP_FORMATS)
+    with replacing(path) as draft:
+        draw().savefig(draft, format=extension[1:], dpi=240, bbox_inches="tight", pad_inches=0.15)
+
+
+def _writer(extension: str) -> Callable[[Report, Path, Progress], None]:
+    if extension == ".pdf":
+        from reclaimed_planner.reports.pdf import write_pdf
+
+        return write_pdf
+    if extension == ".html":
+        from reclaimed_planner.reports.web_page import write_html
+
+        return write_html
+    from reclaimed_planner.reports.workbook import write_workbook
+
+    return write_workbook

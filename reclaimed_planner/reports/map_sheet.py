@@ -1,0 +1,212 @@
+"""A sheet with a map on it: the backdrop, sites and labels, with the legend beside it where it can hide nothing."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgb, to_rgba
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
+
+from reclaimed_planner.model.arrays import XY, Floats
+from reclaimed_planner.model.memo import memo_by_identity
+from reclaimed_planner.model.plan import Plan
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.units import Units
+from reclaimed_planner.reports.fonts import lettering
+from reclaimed_planner.reports.map_style import LIGHT, LegendEntry, customer_radii_px, scale_bar
+from reclaimed_planner.reports.relief import Bounds, shade_terrain
+
+_WIDTH_IN, _LEGEND_IN, _TITLE_IN, _TEXT_PT = 10.0, 1.95, 0.42, 10
+_PT_PER_PX = 0.75
+_MOST_NAMED, _MOST_ENTRIES = 40, 16
+_DROP = Path.make_compound_path(Path.unit_circle(), Path([(-0.87, 0.5), (0.87, 0.5), (0, 2), (-0.87, 0.5)]))
+_DROP = Path(_DROP.vertices - (0, 0.5), _DROP.codes)
+
+
+def plan_bounds(project: Project, plans: Sequence[Plan]) -> Bounds:
+    """Round the sites, the areas and those plans, with a margin."""
+    points = [np.reshape([site.xy for site in project.sites.values()], (-1, 2))]
+    points += [np.reshape(area.outline.bounds, (2, 2)) for area in project.areas]
+    xy = np.concatenate(points + [pipe.route.xy for plan in plans for pipe in plan.pipes])
+    low, high = (xy.min(axis=0), xy.max(axis=0)) if len(xy) else (np.zeros(2), np.zeros(2))
+    margin = max((high - low).max() * 0.07, 100)
+    return low[0] - margin, low[1] - margin, high[0] + margin, high[1] + margin
+
+
+class MapSheet:
+    """Draw on it from the bottom up, then `finish`. Widths are the window's pixels."""
+
+    def __init__(self, project: Project, bounds: Bounds, title: str, *, height_in: float = 6.4) -> None:
+        self.project, self.figure = project, Figure((_WIDTH_IN, height_in))
+        FigureCanvasAgg(self.figure)
+        width_in, map_in = _WIDTH_IN - _LEGEND_IN, height_in - _TITLE_IN - 0.03
+        self.axes = self.figure.add_axes((0.002, 0.03 / height_in, width_in / _WIDTH_IN, map_in / height_in))
+        west, south, east, north = bounds
+        self._m_per_in = max((east - west) / width_in, (north - south) / map_in)
+        x, y, across, up = (west + east) / 2, (south + north) / 2, *np.multiply((width_in, map_in), self._m_per_in / 2)
+        self._view = (x - across, y - up, x + across, y + up)
+        self._legend: list[tuple[str, Line2D]] = []
+        self._taken: list[Bbox] = []
+        self.axes.set(xlim=self._view[::2], ylim=self._view[1::2], xticks=[], yticks=[], facecolor=LIGHT.land)
+        self.axes.set_autoscale_on(False)
+        self.axes.spines[:].set_color(LIGHT.muted)
+        self.axes.set_title("", loc="left", size=_TEXT_PT + 3, color=LIGHT.ink).set(**lettering(title, 84))
+        self._backdrop()
+
+    def lines(self, routes: Sequence[Floats], colours: Any, widths_px: Any, *, cased: bool = True) -> None:
+        widths = np.multiply(widths_px, _PT_PER_PX)
+        for colour, width in ((LIGHT.halo, widths + 1.5), (colours, widths))[not cased :] if len(routes) else ():
+            self.axes.add_collection(
+                LineCollection(routes, colors=colour, linewidths=width, capstyle="round", joinstyle="round", zorder=3)
+            )
+
+    def explain(self, entries: Sequence[LegendEntry]) -> None:
+        if len(entries) > _MOST_ENTRIES:  # a scale still reads from a sample of its steps
+            entries = [entries[row] for row in np.linspace(0, len(entries) - 1, _MOST_ENTRIES).round().astype(int)]
+        for entry in entries:
+            stroke = Line2D([], [], color=entry.colour, linewidth=entry.width_px * _PT_PER_PX, solid_capstyle="round")
+            self._legend.append((entry.label, stroke))
+
+    def sites(self, year: int, fills: Sequence[str] | None = None) -> None:
+        customers, plants = self.project.customers, self.project.plants
+        xy = np.reshape([customer.xy for customer in customers], (-1, 2))
+        area_pt = (2 * _PT_PER_PX * customer_radii_px(np.array([c.demand_m3d for c in customers], dtype=float))) ** 2
+        active = np.array([(customer.start_year or 0) <= year for customer in customers], dtype=bool)
+        faces = np.where(active, fills or LIGHT.customer, LIGHT.land).tolist()
+        edges = np.where(active, LIGHT.halo, LIGHT.muted).tolist()
+        self.axes.scatter(xy[:, 0], xy[:, 1], area_pt, facecolors=faces, edgecolors=edges, linewidths=0.7, zorder=4)
+        xs, ys = [plant.x for plant in plants], [plant.y for plant in plants]
+        self.axes.plot(xs, ys, "s", ms=15, mfc=LIGHT.plant, mec=LIGHT.halo, zorder=5)
+        self.axes.plot(xs, ys, linestyle="", marker=_DROP, ms=9, mfc=LIGHT.halo, mew=0, zorder=5)
+        self._symbol("Plant", "s", 10, LIGHT.plant, LIGHT.halo)
+        self._symbol("Customer", "o", 8, LIGHT.customer, LIGHT.halo)
+        if not active.all():
+            self._symbol("Joins later", "o", 7, LIGHT.land, LIGHT.muted)
+
+    def warnings(self, places: Sequence[XY], label: str) -> None:
+        """Only one sign to a patch of the sheet, so that a thousand do not bury the map."""
+        if places:
+            xy = np.array(places)
+            xy = xy[np.unique(np.floor(xy / (0.3 * self._m_per_in)), axis=0, return_index=True)[1]]
+            above = xy[:, 1] + 0.12 * self._m_per_in
+            self.axes.plot(xy[:, 0], above, "^", ms=10, mfc=LIGHT.problem, mec=LIGHT.halo, zorder=6)
+            self._symbol(label, "^", 10, LIGHT.problem, LIGHT.halo)
+
+    def finish(self, legend_title: str) -> Figure:
+        self._scale_and_north()
+        self._labels()
+        legend = self.axes.legend(
+            [handle for _, handle in self._legend],
+            [""] * len(self._legend),
+            loc="upper left",
+            bbox_to_anchor=(1.005, 1),
+            frameon=False,
+            fontsize=_TEXT_PT,
+            handlelength=1.3,
+            borderaxespad=0,
+            alignment="left",
+            title=legend_title,
+            title_fontproperties={"weight": "bold", "size": _TEXT_PT},
+        )
+        for text, (label, _) in zip(legend.get_texts(), self._legend, strict=True):
+            words = lettering(label, 44)
+            text.set(**words | {"text": _wrapped(words["text"])})
+        return self.figure
+
+    def _symbol(self, label: str, marker: str, size_pt: float, fill: str, edge: str) -> None:
+        self._legend.append((label, Line2D([], [], linestyle="", marker=marker, ms=size_pt, mfc=fill, mec=edge)))
+
+    def _backdrop(self) -> None:
+        project, (west, south, east, north) = self.project, self._view
+        relief, roads, forbidden = _backdrop_layers(project, float(west), float(south), float(east), float(north))
+        if relief:
+            extent = (*relief.bounds[::2], *relief.bounds[1::2])
+            self.axes.imshow(relief.rgba, extent=extent, aspect="auto", interpolation="bilinear")
+        for outline in project.water:
+            self.axes.add_artist(PathPatch(_outline(outline), facecolor=LIGHT.water, linewidth=0))
+        self.axes.add_artist(PathPatch(roads, fill=False, edgecolor=LIGHT.road, linewidth=0.55))
+        if len(forbidden):
+            self.axes.add_artist(PathPatch(forbidden, fill=False, edgecolor=LIGHT.forbidden, linewidth=1.5))
+            self.explain([LegendEntry("Forbidden road", LIGHT.forbidden, 2)])
+        for row, area in enumerate(project.areas):
+            fill, edge = to_rgba(LIGHT.category(row), 0.12), to_rgba(LIGHT.category(row), 0.6)
+            self.axes.add_artist(PathPatch(_outline(area.outline), facecolor=fill, edgecolor=edge, linewidth=0.9))
+
+    def _scale_and_north(self) -> None:
+        (west, south, east, north), inch = self._view, self._m_per_in
+        length_m, text = scale_bar(Units(self.project.settings), 1.4 * inch)
+        x, y, tick, halo = (
+            west + 0.2 * inch,
+            south + 0.17 * inch,
+            0.06 * inch,
+            [withStroke(linewidth=3, foreground="w")],
+        )
+        bar = [x, x, x + length_m, x + length_m], [y + tick, y, y, y + tick]
+        self.axes.plot(*bar, color=LIGHT.ink, linewidth=1.1, zorder=7, path_effects=halo)
+        self._label(text, (x + length_m / 2, y), LIGHT.ink, _TEXT_PT, 4, above_only=True)
+        x, y = east - 0.28 * inch, north - 0.33 * inch
+        for side, fill in ((-0.08, LIGHT.ink), (0.08, LIGHT.halo)):
+            half = [x, x + side * inch, x], [y, y - 0.26 * inch, y - 0.19 * inch]
+            self.axes.fill(*half, facecolor=fill, edgecolor=LIGHT.ink, linewidth=0.7, zorder=7)
+        self._label("N", (x, y), LIGHT.ink, _TEXT_PT, 2, above_only=True)
+
+    def _labels(self) -> None:
+        project = self.project
+        self._taken += [Bbox([self.axes.transData.transform(plant.xy)] * 2).padded(10) for plant in project.plants]
+        for plant in project.plants:
+            self._label(plant.id, plant.xy, LIGHT.ink, _TEXT_PT + 1, 11, bold=True)
+        for row, area in enumerate(project.areas):
+            west, _, east, north = area.outline.bounds
+            colour = tuple(0.74 * channel for channel in to_rgb(LIGHT.category(row)))
+            self._label(area.id, ((west + east) / 2, north), colour, _TEXT_PT + 2, 4, bold=True)
+        for customer in project.customers if len(project.customers) <= _MOST_NAMED else ():
+            self._label(customer.id, customer.xy, LIGHT.ink, _TEXT_PT - 1, 6)
+
+    def _label(
+        self, text: str, xy: XY, colour: Any, size: float, gap: float, *, bold: bool = False, above_only: bool = False
+    ) -> None:
+        """On the first side where it covers no other label; left out if there is none."""
+        label = self.axes.annotate("", xy, (0, 0), textcoords="offset points", color=colour, size=size, zorder=8)
+        label.set(weight="bold" if bold else "normal", **lettering(text, 24))
+        label.set_path_effects([withStroke(linewidth=2.5, foreground=LIGHT.halo, alpha=0.85)])
+        sides = ((0, 1, "center", "bottom"), (1, 0, "left", "center"), (-1, 0, "right", "center"))
+        for right, up, across, along in sides[:1] if above_only else (*sides, (0, -1, "center", "top")):
+            label.set(position=(right * gap, up * gap), ha=across, va=along)
+            box = label.get_window_extent()
+            if all(self.axes.bbox.contains(x, y) for x, y in box.corners()) and not box.count_overlaps(self._taken):
+                self._taken.append(box)
+                return
+        label.remove()
+
+
+@memo_by_identity(keep=1)
+def _backdrop_layers(project: Project, west: float, south: float, east: float, north: float) -> tuple[Any, Path, Path]:
+    """Every map of a report has the same relief and roads."""
+    margin, roads = (east - west) * 0.03, project.roads  # the relief fades at its edge
+    around = (west - margin, south - margin, east + margin, north + margin)
+    relief = project.terrain and shade_terrain(project.terrain, project.crs, within=around)
+    in_view = shapely.intersects(shapely.box(*around), roads.lines)
+    return relief, _joined(roads.lines[in_view]), _joined(roads.lines[in_view & roads.forbidden])
+
+
+def _joined(lines: Any) -> Path:
+    xy, owner = shapely.get_coordinates(lines, return_index=True)
+    return Path(xy, np.where(np.diff(owner, prepend=-1), Path.MOVETO, Path.LINETO))
+
+
+def _outline(polygon: shapely.Geometry) -> Path:
+    return _joined(shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygon))))
+
+
+def _wrapped(text: str) -> str:
+    """To the legend's width, in which a Japanese character takes the room of two letters."""
+    return textwrap.fill(text, 18 if max(text, default=" ") < "\u2e80" else 10)

@@ -1,0 +1,186 @@
+"""What a report says. A new section is one function, listed in `SECTIONS`; one that yields nothing is left out."""
+
+from collections.abc import Callable, Iterator, Mapping
+from datetime import date
+from functools import partial
+from importlib.metadata import version
+
+from reclaimed_planner.hydraulics.check import AGREEMENT_M
+from reclaimed_planner.model.units import Units
+from reclaimed_planner.model.words import counted, listed
+from reclaimed_planner.reports import tables
+from reclaimed_planner.reports.assumptions import assumptions
+from reclaimed_planner.reports.charts import draw_cost_bars, draw_yearly_lines
+from reclaimed_planner.reports.content import (
+    Block,
+    Column,
+    KeyFigures,
+    Paragraph,
+    Picture,
+    Report,
+    Section,
+    Table,
+    measured,
+)
+from reclaimed_planner.reports.map_style import LIGHT
+from reclaimed_planner.reports.maps import draw_difference_map, draw_plan_map
+from reclaimed_planner.reports.series import (
+    cost_chart,
+    head_chart,
+    plan_label,
+    plants_in_use,
+    spending_chart,
+)
+from reclaimed_planner.reports.summary import comparison_table, findings, headline, rival_of
+from reclaimed_planner.scoring.comparison import Comparison
+from reclaimed_planner.scoring.difference import find_differences, length_by_contrast
+
+_MOST_DIFFERENCE_MAPS = 3
+_CHARTS_A_PICTURE = 6
+_CONTRASTS = {
+    "same": "The same",
+    "only_first": "Only in the base",
+    "only_second": "Only in this plan",
+    "wider": "Wider",
+    "narrower": "Narrower",
+    "other_year": "Another year",
+}
+
+
+def compose_report(comparison: Comparison) -> Report:
+    project, units = comparison.project, Units(comparison.project.settings)
+    horizon, demand = project.settings.horizon, sum(customer.demand_m3d for customer in project.customers)
+    facts = (
+        ("Plans", listed([plan_label(score) for score in comparison.scores], 6)),
+        ("Years", f"{horizon.first_year}–{horizon.last_year}"),
+        ("Supply", f"{counted(len(project.plants), 'plant')} for {counted(len(project.customers), 'customer')}"),
+        ("Demand", f"{units.text('demand', demand)} when all have joined"),
+        ("Coordinates", "Local grid" if project.crs is None else project.crs if len(project.crs) < 40 else "Custom"),
+        ("Made", f"{date.today().isoformat()}, with Reclaimed Planner {version('reclaimed-planner')}"),
+    )
+    sections = (Section(title, tuple(write(comparison))) for title, write in SECTIONS.items())
+    subtitle = f"Reclaimed-water network: {'comparison of plans' if len(comparison.scores) > 1 else 'plan report'}"
+    return Report(project.title or "Untitled project", subtitle, facts, tuple(s for s in sections if s.blocks))
+
+
+def _summary(comparison: Comparison) -> Iterator[Block]:
+    settings, units = comparison.project.settings, Units(comparison.project.settings)
+    yield Paragraph(headline(comparison), "lead")
+    if best := comparison.cheapest:
+        yield KeyFigures(
+            (
+                ("Life-cycle cost", units.text("money", best.lcc)),
+                (f"Outlay in {settings.horizon.first_year}", units.text("money", best.costs.yearly_capital[0])),
+                ("Cost of water", units.text("money_per_volume", best.cost_per_m3)),
+                ("Pipe length", units.text("distance", best.length_m)),
+            )
+        )
+    yield from findings(comparison)
+    yield Paragraph(
+        "A plan is feasible if it serves every customer and keeps every limit in every year. Life-cycle cost is what "
+        f"building and running it costs over {counted(settings.horizon.years, 'year')}, discounted at "
+        f"{100 * settings.economics.discount_rate:g} % a year. {_epanet_verdict(comparison)}"
+    )
+    yield from _notes(comparison)
+    bars = partial(draw_cost_bars, cost_chart(comparison, LIGHT), comparison.scores)
+    yield Picture("Life-cycle cost and its parts.", bars)
+
+
+def _comparison(comparison: Comparison) -> Iterator[Block]:
+    yield comparison_table(comparison)
+    charts = [spending_chart(comparison, LIGHT, cumulative=cumulative) for cumulative in (False, True)]
+    calendar = comparison.project.settings.horizon.calendar
+    yield Picture("Money spent on building and running, not discounted.", partial(draw_yearly_lines, charts, calendar))
+
+
+def _maps(comparison: Comparison) -> Iterator[Block]:
+    draw = partial(draw_plan_map, year=None, peers=comparison.scores)
+    for score in comparison.scores:
+        yield Picture(f"{plan_label(score)}: pipe diameters.", partial(draw, score, colour_by="diameter"), is_map=True)
+    chosen = comparison.cheapest or comparison.base
+    for mode, shows in (("year", "when each pipe is built"), ("pressure", "pressure at the final year's peak flow")):
+        yield Picture(f"{plan_label(chosen)}: {shows}.", partial(draw, chosen, colour_by=mode), is_map=True)
+
+
+def _differences(comparison: Comparison) -> Iterator[Block]:
+    base, units = comparison.base, Units(comparison.project.settings)
+    others = {score: find_differences(base.plan, score.plan) for score in comparison.scores if score is not base}
+    if not others:
+        return
+    lengths = [length_by_contrast(stretches) for stretches in others.values()]
+    columns = (
+        measured(title, units, "length", [each.get(contrast, 0.0) for each in lengths])
+        for contrast, title in _CONTRASTS.items()
+    )
+    note = f"Against {plan_label(base)}. Where both diameter and year differ, the length counts under the diameter."
+    yield Table("Differences from the base", (Column("Plan", list(map(plan_label, others))), *columns), note)
+    foremost = [score for score in (comparison.cheapest, rival_of(comparison)) if score and score is not base]
+    for score in others if len(others) <= _MOST_DIFFERENCE_MAPS else foremost:
+        draw = partial(draw_difference_map, base, score, others[score], peers=comparison.scores)
+        yield Picture(f"Where {plan_label(score)} differs from {plan_label(base)}.", draw, is_map=True)
+
+
+def _schedule(comparison: Comparison) -> Iterator[Block]:
+    yield tables.schedule_table(comparison)
+    yield tables.spending_table(comparison)
+
+
+def _quantities(comparison: Comparison) -> Iterator[Block]:
+    yield tables.diameter_table(comparison)
+    yield tables.quantity_table(comparison)
+    yield tables.pipe_list(comparison)
+    yield tables.customer_list(comparison)
+
+
+def _pump_heads(comparison: Comparison) -> Iterator[Block]:
+    plants, calendar = plants_in_use(comparison), comparison.project.settings.horizon.calendar
+    for first in range(0, len(plants), _CHARTS_A_PICTURE):
+        charts = [head_chart(comparison, plant, LIGHT) for plant in plants[first : first + _CHARTS_A_PICTURE]]
+        yield Picture("Pump head by year.", partial(draw_yearly_lines, charts, calendar))
+    if plants:
+        yield tables.head_table(comparison, plants)
+
+
+def _epanet(comparison: Comparison) -> Iterator[Block]:
+    limit = Units(comparison.project.settings).text("head", AGREEMENT_M, decimals=3)
+    yield Paragraph(
+        "Each year's peak flow was solved again by EPANET 2.2, the US Environmental Protection Agency's network model. "
+        f"A plan whose head at any node differs from EPANET's by more than {limit} is infeasible. "
+        f"{_epanet_verdict(comparison)}"
+    )
+    yield tables.epanet_table(comparison)
+
+
+def _violations(comparison: Comparison) -> Iterator[Block]:
+    if feasible := [score.plan.name for score in comparison.scores if score.feasible]:
+        yield Paragraph(f"No limit is broken in any year by {listed(feasible, len(feasible))}.")
+    if len(feasible) < len(comparison.scores):
+        yield tables.violation_table(comparison)
+    yield from _notes(comparison)
+
+
+def _epanet_verdict(comparison: Comparison) -> str:
+    if doubted := [score.plan.name for score in comparison.scores if not (score.epanet and score.epanet.agrees)]:
+        return f"EPANET does not confirm the pressures of {listed(doubted)}."
+    return "EPANET confirms the pressures calculated for every year."
+
+
+def _notes(comparison: Comparison) -> Iterator[Paragraph]:
+    scores = comparison.scores
+    for note in dict.fromkeys(note for score in scores for note in score.notes):
+        names = [score.plan.name for score in scores if note in score.notes]
+        yield Paragraph(note if len(names) == len(scores) else f"{listed(names)}: {note}", "warning")
+
+
+SECTIONS: Mapping[str, Callable[[Comparison], Iterator[Block]]] = {
+    "Summary": _summary,
+    "Comparison": _comparison,
+    "Maps": _maps,
+    "What differs": _differences,
+    "Construction schedule": _schedule,
+    "Quantities": _quantities,
+    "Pump heads": _pump_heads,
+    "EPANET check": _epanet,
+    "Violations": _violations,
+    "Assumptions": assumptions,
+}

@@ -1,0 +1,104 @@
+"""What the charts and the map of differences show, shared by the window and the reports."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.model.units import Units
+from reclaimed_planner.reports.map_style import LegendEntry, MapTheme
+from reclaimed_planner.scoring.comparison import Comparison
+from reclaimed_planner.scoring.difference import Contrast
+from reclaimed_planner.scoring.score import Score
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    label: str
+    values: Floats
+    colour: str
+    dashes: int = 0
+    """Tells apart plans of one colour: 0 is a solid line, 1 dashed, 2 dotted."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    unit: str
+    series: tuple[Series, ...]
+
+
+def plan_label(score: Score) -> str:
+    """Wherever a plan is named, an infeasible one says so."""
+    return score.plan.name if score.feasible else f"{score.plan.name} (infeasible)"
+
+
+def cost_chart(comparison: Comparison, theme: MapTheme) -> Chart:
+    """Each series is a part of the cost, with a value for each plan."""
+    scores = comparison.scores
+    divisor, unit = _money_scale(comparison)
+    parts = (
+        ("Construction", [score.construction_cost for score in scores], theme.purples[1]),
+        ("Electricity", [score.costs.electricity_cost for score in scores], theme.category(1)),
+        ("Production", [score.costs.production_cost for score in scores], theme.customer),
+    )
+    series = tuple(Series(label, np.array(costs) / divisor, colour) for label, costs, colour in parts)
+    return Chart("Life-cycle cost", unit, series)
+
+
+def total_text(chart: Chart, row: int) -> str:
+    totals = np.sum([series.values for series in chart.series], axis=0)
+    return f"{totals[row]:,.{0 if totals.max() >= 1e4 else 1 if totals.max() >= 100 else 2}f}"
+
+
+def yearly_spending(score: Score) -> Floats:
+    return score.costs.yearly_capital + score.costs.yearly_operation
+
+
+def spending_chart(comparison: Comparison, theme: MapTheme, *, cumulative: bool = False) -> Chart:
+    divisor, unit = _money_scale(comparison)
+    spent = np.array([yearly_spending(score) for score in comparison.scores]) / divisor
+    title = "Spending to date" if cumulative else "Spending by year"
+    return Chart(title, unit, _by_plan(comparison, spent.cumsum(axis=1) if cumulative else spent, theme))
+
+
+def pump_heads_m(score: Score, plant: int) -> Floats:
+    """NaN in a year in which the plant supplies nothing."""
+    return np.where(score.solution.supply_m3d[plant] != 0, score.solution.pump_head_m[plant], np.nan)
+
+
+def plants_in_use(comparison: Comparison) -> list[int]:
+    return np.flatnonzero(np.any([s.solution.supply_m3d.any(axis=1) for s in comparison.scores], axis=0)).tolist()
+
+
+def head_chart(comparison: Comparison, plant: int, theme: MapTheme) -> Chart:
+    units = Units(comparison.project.settings)
+    heads = units.shown("head", np.array([pump_heads_m(score, plant) for score in comparison.scores]))
+    title = f"Pump head at {comparison.project.plants[plant].id}"
+    return Chart(title, units.label("head"), _by_plan(comparison, heads, theme))
+
+
+def contrast_legend(first: Score, second: Score, theme: MapTheme) -> Mapping[Contrast, LegendEntry]:
+    """In the order of drawing. Widths differ too, so that colour is not the only sign."""
+    name = second.plan.name
+    return {
+        "same": LegendEntry("The same in both", theme.muted, 1.75),
+        "other_year": LegendEntry("Built in another year", theme.category(3), 3.0),
+        "narrower": LegendEntry(f"Narrower in {name}", theme.category(4), 3.0),
+        "wider": LegendEntry(f"Wider in {name}", theme.purples[2], 4.5),
+        "only_first": LegendEntry(f"Only in {first.plan.name}", theme.category(1), 5.5),
+        "only_second": LegendEntry(f"Only in {name}", theme.category(2), 5.5),
+    }
+
+
+def _money_scale(comparison: Comparison) -> tuple[float, str]:
+    currency = comparison.project.settings.economics.currency
+    return (1e6, f"M {currency}") if max(score.lcc for score in comparison.scores) >= 1e6 else (1.0, currency)
+
+
+def _by_plan(comparison: Comparison, values: Floats, theme: MapTheme) -> tuple[Series, ...]:
+    return tuple(
+        Series(plan_label(score), values[row], theme.category(row), row // len(theme.categories) % 3)
+        for row, score in enumerate(comparison.scores)
+    )

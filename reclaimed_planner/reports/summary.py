@@ -1,0 +1,120 @@
+"""The comparison in plain words and in one table, for the window and the reports."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from reclaimed_planner.model.units import Quantity, Units
+from reclaimed_planner.model.words import counted, listed
+from reclaimed_planner.reports.content import Column, Paragraph, Table, Tone, measured
+from reclaimed_planner.reports.series import plan_label
+from reclaimed_planner.scoring.comparison import Comparison, Measure
+from reclaimed_planner.scoring.score import Score
+from reclaimed_planner.scoring.wording import kind_title
+
+
+def comparison_table(comparison: Comparison) -> Table:
+    scores, units, cheapest = comparison.scores, Units(comparison.project.settings), comparison.cheapest
+
+    def figure(title: str, quantity: Quantity, measure: str) -> Column:
+        return measured(title, units, quantity, [getattr(score, measure) for score in scores])
+
+    def cost(title: str, measure: Measure) -> tuple[Column, Column]:
+        ratios = [comparison.ratio(score, measure) for score in scores]
+        return figure(title, "money", measure), Column("Ratio", ratios, "to base", 3)
+
+    def tone(score: Score) -> Tone:
+        return "bad" if not score.feasible else "good" if cheapest and score.lcc == cheapest.lcc else "plain"
+
+    verdicts = {"bad": "Infeasible", "good": "Cheapest" if len(comparison.ranking) > 1 else "Feasible"}
+    columns = (
+        Column("Plan", [score.plan.name for score in scores]),
+        Column("Verdict", [verdicts.get(tone(score), "Feasible") for score in scores]),
+        *cost("Life-cycle", "lcc"),
+        *cost("Construction", "construction_cost"),
+        *cost("Operation", "operating_cost"),
+        replace(figure("Water", "money_per_volume", "cost_per_m3"), starts_part=True),
+        figure("Energy", "energy", "energy_kwh"),
+        figure("CO₂", "co2", "co2_kg"),
+        figure("Length", "distance", "length_m"),
+        figure("Least pressure", "pressure", "least_pressure_m"),
+        Column("Problems", [score.problem_count for score in scores], decimals=0),
+    )
+    note = (
+        f"The base is {plan_label(comparison.base)}. Costs are present values; energy and CO₂ are totals over all "
+        "years. A problem is one limit broken at one place, in any number of years."
+    )
+    return Table("Comparison", columns, note, [tone(score) for score in scores])
+
+
+def rival_of(comparison: Comparison) -> Score | None:
+    """What the cheapest plan is measured against: the base if that is another feasible plan, or the next cheapest."""
+    others = comparison.ranking[1:]
+    return comparison.base if comparison.base in others else next(iter(others), None)
+
+
+def headline(comparison: Comparison) -> str:
+    best, count, units = comparison.cheapest, len(comparison.ranking), Units(comparison.project.settings)
+    if best is None:
+        if len(comparison.scores) == 1:
+            return f"{comparison.base.plan.name} is infeasible, and cannot be built as it stands."
+        return "No plan is feasible, so none can be recommended."
+    name, cost = best.plan.name, f"a life-cycle cost of {units.text('money', best.lcc)}"
+    if len(comparison.scores) == 1:
+        return f"{name} keeps every limit in every year, at {cost}."
+    if count == 1:
+        return f"{name} is the only feasible plan of the {len(comparison.scores)} compared, at {cost}."
+    if len(level := [score.plan.name for score in comparison.ranking if score.lcc == best.lcc]) > 1:
+        return f"{len(level)} plans ({listed(level)}) are equally the cheapest feasible plans, at {cost}."
+    return f"{name} is the cheapest of the {count} feasible plans, at {cost}."
+
+
+def findings(comparison: Comparison) -> Iterator[Paragraph]:
+    """By how much the cheapest plan wins and why, and what is wrong with the infeasible ones."""
+    best, rival, units = comparison.cheapest, rival_of(comparison), Units(comparison.project.settings)
+    if best and rival and rival.lcc > best.lcc:
+        margins = [f"{_margin(best, rival, units)} than {rival.plan.name}"]
+        if (second := comparison.ranking[1]) is not rival and second.lcc > best.lcc:
+            margins.append(f"{_margin(best, second, units)} than the next cheapest, {second.plan.name}")
+        yield Paragraph(f"{best.plan.name} costs {', and '.join(margins)}.")
+        yield Paragraph(" ".join(_reasons(best, rival, units)))
+    if best and (greenest := min(comparison.ranking, key=lambda score: score.co2_kg)).co2_kg < 0.995 * best.co2_kg:
+        yield Paragraph(
+            f"{greenest.plan.name} uses the least energy. It emits {units.text('co2', best.co2_kg - greenest.co2_kg)} "
+            f"less CO₂ than {best.plan.name}, and costs {units.text('money', greenest.lcc - best.lcc)} more."
+        )
+    for score in comparison.scores:
+        if not score.feasible:
+            kinds = Counter(kind_title(problem.worst.kind) for problem in score.problems)
+            faults = "; ".join(f"{kind}: {count:,}" for kind, count in kinds.most_common())
+            caution = " Its lower cost is therefore no saving." if best and score.lcc < best.lcc else ""
+            problems = counted(score.problem_count, "problem")
+            yield Paragraph(f"{score.plan.name} is infeasible, with {problems} ({faults}).{caution}", "warning")
+
+
+def _margin(best: Score, other: Score, units: Units) -> str:
+    return f"{units.text('money', other.lcc - best.lcc)} ({100 * (1 - best.lcc / other.lcc):.1f} %) less"
+
+
+def _reasons(best: Score, rival: Score, units: Units) -> Iterator[str]:
+    def against(measure: Measure, quantity: Quantity) -> str:
+        return f"{units.text(quantity, getattr(best, measure))} against {units.text(quantity, getattr(rival, measure))}"
+
+    def gap(measure: Measure) -> str:
+        more = getattr(best, measure) - getattr(rival, measure)
+        return "the same" if abs(more) < 0.5 else f"{units.text('money', abs(more))} {'more' if more > 0 else 'less'}"
+
+    yield f"Beside {rival.plan.name}, it costs {gap('construction_cost')} to build and {gap('operating_cost')} to run."
+    yield f"It has {against('length_m', 'distance')} of pipe"
+    if best.length_m and rival.length_m:
+        ours, theirs = (np.average(s.network.diameter_mm, weights=s.network.length_m) for s in (best, rival))
+        yield f"(mean diameter {units.text('diameter', ours)} against {units.text('diameter', theirs)})"
+    yield f"and its pumps use {against('energy_kwh', 'energy')}."
+    project, nodes = best.project, best.network.customer_nodes
+    moved = np.flatnonzero(best.solution.source[nodes, -1] != rival.solution.source[nodes, -1])
+    if len(moved):
+        areas = sorted({project.area_of[project.customers[row].id] for row in moved})
+        where = f" in {listed(areas)}" if all(areas) else ""
+        yield f"It supplies {counted(len(moved), 'customer')}{where} from another plant."

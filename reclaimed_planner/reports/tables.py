@@ -1,0 +1,196 @@
+"""The tables of what each plan builds, spends and achieves."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from reclaimed_planner.hydraulics.check import AGREEMENT_M
+from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.model.units import Quantity, Units
+from reclaimed_planner.reports.content import Column, Table, Tone, measured, stack_tables
+from reclaimed_planner.reports.series import plan_label, pump_heads_m, yearly_spending
+from reclaimed_planner.scoring.comparison import Comparison
+from reclaimed_planner.scoring.limits import Problem
+from reclaimed_planner.scoring.score import Score
+from reclaimed_planner.scoring.wording import describe_problem, describe_years, kind_quantity, kind_title
+
+_MOST_PROBLEMS = 25
+_TOTAL = "Total"
+
+
+def schedule_table(comparison: Comparison) -> Table:
+    def columns(score: Score, units: Units) -> list[Column]:
+        network, calendar = score.network, score.project.settings.horizon.calendar
+        laid = (network.built[:, None] == np.arange(network.years)) & ~network.existing[:, None]
+        served = network.customers.active & (score.solution.source[network.customer_nodes] >= 0)
+        joining = np.diff(served.sum(axis=0), prepend=0)
+        years = np.flatnonzero(laid.any(axis=0) | (joining != 0) | (score.costs.yearly_capital > 0))
+        return [
+            Column("Year", [*(calendar[year] for year in years), _TOTAL]),
+            Column("Customers joining", _with_total(joining[years]), decimals=0),
+            Column("Pipes laid", _with_total(laid.sum(axis=0)[years]), decimals=0),
+            measured("Length", units, "length", _with_total((network.length_m @ laid)[years])),
+            measured("Outlay", units, "money", _with_total(score.costs.yearly_capital[years])),
+        ]
+
+    note = (
+        "Outlay is the full price in the year of building. It differs from the construction part of the life-cycle "
+        "cost, which is discounted and counts only the years of each pipe's life that fall within the horizon."
+    )
+    return _by_plan("Construction schedule", comparison, columns, note)
+
+
+def spending_table(comparison: Comparison) -> Table:
+    units, calendar = Units(comparison.project.settings), comparison.project.settings.horizon.calendar
+    plans = [measured(plan_label(s), units, "money", _with_total(yearly_spending(s))) for s in comparison.scores]
+    tones: list[Tone] = ["plain" for _ in calendar]
+    note = "Construction outlay and operation together, not discounted."
+    return Table("Spending by year", (Column("Year", [*calendar, _TOTAL]), *plans), note, [*tones, "total"])
+
+
+def diameter_table(comparison: Comparison) -> Table:
+    def columns(score: Score, units: Units) -> list[Column]:
+        network = score.network
+        new = ~network.existing & (network.built < network.years)
+        sizes = np.unique(network.diameter_mm[new])
+        of_size = (network.diameter_mm[:, None] == sizes) & new[:, None]
+        return [
+            Column("Size", [*map(units.size, sizes.tolist()), _TOTAL]),
+            Column("Pipes", _with_total(of_size.sum(axis=0)), decimals=0),
+            measured("Length", units, "length", _with_total(network.length_m @ of_size)),
+            measured("Length × road factor", units, "length", _with_total(network.weighted_m @ of_size)),
+            measured("Price", units, "money", _with_total(score.costs.pipe_capital @ of_size)),
+        ]
+
+    note = "New pipes laid within the horizon. The price is the catalogue's, times the length weighted by road factor."
+    return _by_plan("Quantities by diameter", comparison, columns, note)
+
+
+def quantity_table(comparison: Comparison) -> Table:
+    sizes = np.unique(np.concatenate([s.network.diameter_mm[~s.network.existing] for s in comparison.scores]))
+
+    def columns(score: Score, units: Units) -> list[Column]:
+        network, calendar, new = score.network, score.project.settings.horizon.calendar, ~score.network.existing
+        laid = np.zeros((len(sizes), network.years + 1))
+        np.add.at(laid, (np.searchsorted(sizes, network.diameter_mm[new]), network.built[new]), network.length_m[new])
+        years = np.flatnonzero(laid[:, :-1].any(axis=0))
+        by_size = [*zip(map(units.size, sizes.tolist()), laid[:, years], strict=True), ("All", laid.sum(axis=0)[years])]
+        lengths = (measured(size, units, "length", [m or None for m in _with_total(row)]) for size, row in by_size)
+        return [Column("Year", [*(calendar[year] for year in years), _TOTAL]), *lengths]
+
+    return _by_plan("Length by diameter and year", comparison, columns)
+
+
+def head_table(comparison: Comparison, plants: Sequence[int]) -> Table:
+    units, project = Units(comparison.project.settings), comparison.project
+    heads = (
+        measured(f"{project.plants[plant].id}: {plan_label(score)}", units, "head", pump_heads_m(score, plant))
+        for plant in plants
+        for score in comparison.scores
+    )
+    note = "Each is held all day, and is the least that keeps the pressures unless the planner has pinned it."
+    return Table("Pump heads", (Column("Year", project.settings.horizon.calendar), *heads), note)
+
+
+def epanet_table(comparison: Comparison) -> Table:
+    units, checks = Units(comparison.project.settings), [(s, s.epanet) for s in comparison.scores if s.epanet]
+    columns = [Column("Year", comparison.project.settings.horizon.calendar)]
+    for score, check in checks:
+        columns += [
+            replace(measured(f"{plan_label(score)}: gap", units, "head", check.difference_m), decimals=4),
+            measured(f"{plan_label(score)}: least", units, "pressure", check.least_pressure_m),
+        ]
+    failed = np.any([~(check.difference_m <= AGREEMENT_M) for _, check in checks], axis=0)
+    note = (
+        "Gap: the largest difference in head from EPANET's at any node, or a dash if EPANET found no solution. "
+        "Least: EPANET's least pressure at a customer."
+    )
+    return Table("EPANET check", tuple(columns), note, ["bad" if fails else "plain" for fails in failed])
+
+
+def violation_table(comparison: Comparison) -> Table:
+    def columns(score: Score, units: Units) -> list[Column]:
+        problems = _worst_of_each_kind_first(score.problems)
+        worst = [(problem.worst, kind_quantity(problem.worst.kind)) for problem in problems]
+        return [
+            Column("Problem", [kind_title(violation.kind) for violation, _ in worst]),
+            Column("Years", [describe_years(problem.years) for problem in problems]),
+            Column("At its worst", [describe_problem(problem, units) for problem in problems]),
+            Column("At", [violation.at for violation, _ in worst], printed=False),
+            Column("Worst year", [violation.year for violation, _ in worst], printed=False),
+            Column("Value", [units.shown(q, v.value) for v, q in worst], decimals=2, printed=False),
+            Column("Limit", [units.shown(q, v.limit) for v, q in worst], decimals=2, printed=False),
+            Column("Unit", [units.label(quantity) for _, quantity in worst], printed=False),
+        ]
+
+    return replace(_by_plan("Violations", comparison, columns), most_printed=_MOST_PROBLEMS, tones=())
+
+
+def pipe_list(comparison: Comparison) -> Table:
+    def columns(score: Score, units: Units) -> list[Column]:
+        network, pipes = score.network, score.plan.pipes
+        figures: tuple[tuple[str, Quantity, Floats], ...] = (
+            ("Length", "length", network.length_m),
+            ("Diameter", "diameter", network.diameter_mm),
+            ("Bore", "diameter", network.bore_m * 1e3),
+            ("Price", "money", score.costs.pipe_capital),
+            ("Life-cycle share", "money", score.costs.pipe_cost),
+            ("Peak flow", "flow", score.solution.flow_m3s[:, -1]),
+            ("Velocity", "velocity", score.velocities_ms[:, -1]),
+            ("Head loss", "loss", score.losses_m_per_km[:, -1]),
+        )
+        return [
+            Column("Pipe", [pipe.id for pipe in pipes]),
+            Column("From", [pipe.start for pipe in pipes]),
+            Column("To", [pipe.end for pipe in pipes]),
+            Column("Year", ["existing" if pipe.existing else pipe.year for pipe in pipes]),
+            *(measured(title, units, quantity, values) for title, quantity, values in figures),
+        ]
+
+    note = "Flows are at the final year's peak, and positive in the direction listed."
+    return replace(_by_plan("Pipes", comparison, columns, note), most_printed=0, tones=())
+
+
+def customer_list(comparison: Comparison) -> Table:
+    def columns(score: Score, units: Units) -> list[Column]:
+        project, table, nodes = score.project, score.network.customers, score.network.customer_nodes
+        customers, sources = project.customers, score.solution.source[nodes, -1]
+        pressures = np.where(table.active, score.pressures_m[nodes], np.nan)
+        return [
+            Column("Customer", [customer.id for customer in customers]),
+            Column("Area", [project.area_of[customer.id] for customer in customers]),
+            Column("Use", [customer.use for customer in customers]),
+            Column("From year", [c.start_year or project.settings.horizon.first_year for c in customers]),
+            Column("Plant", [project.plants[plant].id if plant >= 0 else None for plant in sources]),
+            measured("Demand", units, "demand", [customer.demand_m3d for customer in customers]),
+            measured("Peak flow", units, "flow", table.peak_m3s[:, -1]),
+            measured("Ground", units, "level", table.level_m),
+            measured("Pressure needed", units, "pressure", table.min_pressure_m),
+            measured("Final pressure", units, "pressure", pressures[:, -1]),
+            measured("Least pressure", units, "pressure", np.fmin.reduce(pressures, axis=1)),
+        ]
+
+    note = "Pressures are at peak flow: in the final year, and the least of any year."
+    return replace(_by_plan("Customers", comparison, columns, note), most_printed=0, tones=())
+
+
+def _by_plan(
+    title: str, comparison: Comparison, columns: Callable[[Score, Units], list[Column]], note: str = ""
+) -> Table:
+    units = Units(comparison.project.settings)
+    table = stack_tables(title, "Plan", [(plan_label(score), columns(score, units)) for score in comparison.scores])
+    return replace(table, note=note, tones=["total" if cell is _TOTAL else "plain" for cell in table.columns[1].cells])
+
+
+def _with_total(values: Floats) -> list[float]:
+    return [*values.tolist(), values.sum().item()]
+
+
+def _worst_of_each_kind_first(problems: Sequence[Problem]) -> list[Problem]:
+    """So that a list that is cut short still shows every kind."""
+    by_size = sorted(problems, key=lambda problem: -abs(problem.worst.value - problem.worst.limit))
+    counts: dict[str, count[int]] = defaultdict(count)
+    return sorted(by_size, key=lambda problem: next(counts[problem.worst.kind]))

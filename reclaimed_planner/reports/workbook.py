@@ -1,0 +1,76 @@
+"""A report as a workbook: a sheet of its words, then a sheet for each table, with numbers unrounded."""
+
+import math
+import re
+from pathlib import Path
+
+from openpyxl import Workbook
+from openpyxl.cell import Cell as SheetCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.worksheet import Worksheet
+
+from reclaimed_planner.model.progress import Progress
+from reclaimed_planner.reports.content import Cell, KeyFigures, Paragraph, Report, Table, plain
+
+_TITLE, _BOLD, _RED = Font(bold=True, size=14, color="4A1D85"), Font(bold=True), Font(color="B3261A")
+_FONTS = {"bad": _RED, "warning": _RED, "good": Font(color="17794A"), "total": _BOLD, "lead": _BOLD}
+_HEADING_ROW, _LONGEST_NAME = 4, 28  # Excel allows 31 characters, and openpyxl numbers a name that is repeated
+
+
+def write_workbook(report: Report, path: Path, progress: Progress) -> None:
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    book.properties.title, book.properties.creator = plain(report.title), "Reclaimed Planner"
+    _write_words(book.create_sheet("Summary"), report)
+    tables = [block for section in report.sections for block in section.blocks if isinstance(block, Table)]
+    for done, table in enumerate(tables):
+        progress(done / (len(tables) + 1), f"Writing the report: {table.title}")
+        _write_table(book.create_sheet(re.sub(r"[\\/*?:\[\]']", " ", plain(table.title))[:_LONGEST_NAME]), table)
+    book.save(path)
+
+
+def _write_words(sheet: Worksheet, report: Report) -> None:
+    rows = [(report.subtitle, report.title, "lead"), *((name, value, "plain") for name, value in report.facts)]
+    for section in report.sections:
+        for block in section.blocks:
+            if isinstance(block, Paragraph):
+                rows.append((section.title, block.text, block.style))
+            elif isinstance(block, KeyFigures):
+                rows += [(name, value, "plain") for name, value in block.figures]
+    for row, (name, text, style) in enumerate(rows, start=1):
+        for cell in (_put(sheet, row, 1, name, "lead"), _put(sheet, row, 2, text, style)):
+            cell.alignment = Alignment(wrap_text=True, vertical="top")
+    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 26, 110
+
+
+def _write_table(sheet: Worksheet, table: Table) -> None:
+    _put(sheet, 1, 1, table.title).font = _TITLE
+    _put(sheet, 2, 1, table.note or None)
+    for place, column in enumerate(table.columns, start=1):
+        heading = _put(sheet, _HEADING_ROW, place, column.heading, "lead")
+        heading.fill = PatternFill("solid", fgColor="F3EFFA")
+        heading.alignment = Alignment("right" if column.is_numeric else "left", wrap_text=True)
+        for row, value in enumerate(column.cells):
+            cell = _put(sheet, _HEADING_ROW + 1 + row, place, value, table.tone(row))
+            if column.decimals is not None:
+                cell.number_format = f"#,##0.{'0' * column.decimals}".rstrip(".")
+        longest = max(map(len, [*column.texts(), *column.heading.split()]))
+        sheet.column_dimensions[get_column_letter(place)].width = min(max(longest + 4, 12), 80)
+    sheet.freeze_panes = f"B{_HEADING_ROW + 1}"
+    last = f"{get_column_letter(len(table.columns))}{_HEADING_ROW + table.row_count}"
+    sheet.auto_filter.ref = f"A{_HEADING_ROW}:{last}"
+
+
+def _put(sheet: Worksheet, row: int, column: int, value: Cell, style: str = "plain") -> SheetCell:
+    cell = sheet.cell(row, column)
+    assert isinstance(cell, SheetCell)  # no cells are merged
+    if isinstance(value, str):
+        cell.value = plain(value)
+        if cell.data_type != "s":  # openpyxl takes "=1+1" for a formula and "#N/A" for an error
+            cell.data_type, cell.quotePrefix = "s", True
+    elif value is not None and math.isfinite(value):
+        cell.value = value
+    if style in _FONTS:
+        cell.font = _FONTS[style]
+    return cell
