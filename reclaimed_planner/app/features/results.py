@@ -1,14 +1,16 @@
-"""The score, the selection's properties and the tables."""
+"""The score, the selection's properties, the tables and the profile."""
 
 from functools import partial
 
 from reclaimed_planner.app.document import Change
 from reclaimed_planner.app.feature import Feature, PanelSpec
+from reclaimed_planner.app.panels.problems import ProblemsPanel
+from reclaimed_planner.app.panels.profile import ProfilePanel
 from reclaimed_planner.app.panels.properties import PropertiesPanel
 from reclaimed_planner.app.panels.score import ScorePanel
 from reclaimed_planner.app.tables.columns import Table
-from reclaimed_planner.app.tables.definitions import CUSTOMERS, PIPES, PLANTS, PROBLEMS
-from reclaimed_planner.app.tables.panel import TablePanel
+from reclaimed_planner.app.tables.definitions import AREAS, CUSTOMERS, PIPES, PLANTS, ROADS
+from reclaimed_planner.app.tables.panel import HeadsPanel, TablePanel
 from reclaimed_planner.app.window import Window
 
 
@@ -24,7 +26,8 @@ def _problems_panel(window: Window) -> TablePanel:
         if score := window.document.score:
             window.document.show_year(score.problems[row].worst.year)
 
-    panel = table_panel(PROBLEMS, window)
+    panel = ProblemsPanel(window.document, window.jobs)
+    panel.activated.connect(lambda: window.map.zoom_to(window.document.selection))
     panel.activated.connect(show_worst_year)
     return panel
 
@@ -42,7 +45,11 @@ FEATURE = Feature(
         PanelSpec("pipes", "Pipes", partial(table_panel, PIPES), "bottom"),
         PanelSpec("customers", "Customers", partial(table_panel, CUSTOMERS), "bottom"),
         PanelSpec("plants", "Plants", partial(table_panel, PLANTS), "bottom"),
+        PanelSpec("heads", "Pump heads", lambda window: HeadsPanel(window.document), "bottom"),
+        PanelSpec("areas", "Areas", partial(table_panel, AREAS), "bottom"),
+        PanelSpec("roads", "Roads", partial(table_panel, ROADS), "bottom"),
         PanelSpec("problems", "Problems", _problems_panel, "bottom"),
+        PanelSpec("profile", "Profile", lambda window: ProfilePanel(window.document), "bottom"),
     ),
     setup=lambda window: window.document.changed.connect(partial(_count_problems, window)),
 )

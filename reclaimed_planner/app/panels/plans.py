@@ -1,33 +1,113 @@
 """The list of plans, each with its cost and whether it keeps the limits."""
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt
-from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
+from collections.abc import Sequence
 
-from reclaimed_planner.app.document import Document
+from PySide6.QtCore import QAbstractItemModel, QEvent, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QAction, QKeyEvent
+from PySide6.QtWidgets import (
+    QFrame,
+    QHeaderView,
+    QLineEdit,
+    QStyledItemDelegate,
+    QToolBar,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from reclaimed_planner.app.document import Change, Document
 from reclaimed_planner.app.panels.score import describe_verdict, verdict_icon
-from reclaimed_planner.app.widgets import Panel, plain_label, plain_tip, stack
+from reclaimed_planner.app.tables.model import Index
+from reclaimed_planner.app.widgets import Notice, Panel, plain_label, plain_tip, stack
+from reclaimed_planner.model.edits import rename_plan
+from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.plan import Plan
 
 
+class NameEditor(QStyledItemDelegate):
+    def __init__(self, panel: "PlansPanel") -> None:
+        super().__init__(panel)
+        self._panel = panel
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        if isinstance(editor, QLineEdit) and not editor.isModified():  # a score may arrive during the typing
+            super().setEditorData(editor, index)
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        if isinstance(editor, QLineEdit):
+            self._panel.rename(index.data(), editor.text().strip())
+
+
+class PlanList(QTreeWidget):
+    """Delete acts on the plan, and not on what is selected on the map."""
+
+    def __init__(self) -> None:
+        super().__init__(columnCount=2)
+        self.delete: QAction | None = None
+        self.setRootIsDecorated(False)
+        self.setHeaderHidden(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setAllColumnsShowFocus(True)
+        self.setIconSize(QSize(18, 18))
+        self.setMinimumHeight(50)
+        self.setEditTriggers(QTreeWidget.EditTrigger.NoEditTriggers)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        self.doubleClicked.connect(self.start_renaming)
+
+    def start_renaming(self) -> None:
+        if row := self.currentItem():
+            self.setFocus()
+            self.editItem(row, 0)
+
+    def event(self, event: QEvent) -> bool:
+        if (
+            event.type() == QEvent.Type.ShortcutOverride
+            and isinstance(event, QKeyEvent)
+            and event.key() == Qt.Key.Key_Delete
+        ):
+            event.accept()
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Delete and self.delete:
+            self.delete.trigger()
+        else:
+            super().keyPressEvent(event)
+
+
 class PlansPanel(Panel):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, actions: Sequence[QAction]) -> None:
+        """The last action deletes a plan."""
         super().__init__(document)
-        self.list = QTreeWidget(columnCount=2)
-        self.list.setRootIsDecorated(False)
-        self.list.setHeaderHidden(True)
-        self.list.setFrameShape(QFrame.Shape.NoFrame)
-        self.list.setAllColumnsShowFocus(True)
-        self.list.setIconSize(QSize(18, 18))
-        self.list.header().setStretchLastSection(False)
-        self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.list.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        self.list, self.buttons, self.notice = PlanList(), QToolBar(), Notice()
+        self.list.setItemDelegateForColumn(0, NameEditor(self))
         self.list.currentItemChanged.connect(lambda row: document.show_plan(row.text(0)) if row else None)
+        self.list.addActions(actions)
+        self.list.delete = actions[-1]
+        self.buttons.setIconSize(QSize(16, 16))
+        self.buttons.addActions(actions)
+        self.notice.setMargin(4)
         self._empty = plain_label("No plans yet.", muted=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        stack(self, self.list, self._empty)
+        stack(self, self.buttons, self.notice, self.list, self._empty)
+
+    def rename(self, old: str, new: str) -> None:
+        try:
+            if new != old:
+                self.document.edit(
+                    f"Rename {old} to {new}", rename_plan(self.document.project, old, new), show_plan=new
+                )
+        except InputError as error:
+            self.notice.say(str(error))
 
     def refresh(self) -> None:
         plans = self.document.project.plans
+        if self.pending & Change.PLAN:
+            self.notice.say()
         self.list.setVisible(bool(plans))
         self._empty.setVisible(not plans)
         with QSignalBlocker(self.list):
@@ -42,8 +122,9 @@ class PlansPanel(Panel):
         for column, text in enumerate((plan.name, cost)):
             row.setText(column, text)
             row.setToolTip(column, plain_tip(f"{plan.name}\nLife-cycle cost {cost}\n{describe_verdict(scored)}"))
+        row.setFlags(row.flags() | Qt.ItemFlag.ItemIsEditable)
         row.setIcon(0, verdict_icon(scored.passes, pending=scored.pending))
-        row.setSizeHint(0, QSize(0, self.fontMetrics().height() + 10))
+        row.setSizeHint(0, QSize(0, self.fontMetrics().height() + 8))
         row.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        if plan is self.document.plan:
+        if plan is self.document.plan and row is not self.list.currentItem():
             self.list.setCurrentItem(row)

@@ -1,13 +1,155 @@
-"""The properties of the selection."""
+"""The properties of the selection, editable for one thing or for many of a kind."""
 
 from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QLineEdit, QWidget
 
 from reclaimed_planner.app.document import Change, Document
-from reclaimed_planner.app.items import Item
+from reclaimed_planner.app.items import Item, item_title
+from reclaimed_planner.app.tables.columns import Column, Table
 from reclaimed_planner.app.tables.definitions import TABLE_OF_KIND
-from reclaimed_planner.app.theme import verdict_colour
-from reclaimed_planner.app.widgets import FactSheet, Panel, plain_label, scrolling, set_text_colour, stack
+from reclaimed_planner.app.tables.editing import Entry, enter
+from reclaimed_planner.app.widgets import Chooser, FactSheet, Notice, Panel, plain_label, scrolling, stack
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.words import counted
 from reclaimed_planner.scoring.wording import describe_problem, describe_years
+
+MIXED = "Mixed"
+_Key = QKeySequence.StandardKey
+
+
+class ValueEdit(QLineEdit):
+    """Hands on its text at Enter or on leaving, and only if it was typed in. Esc takes the typing back."""
+
+    entered = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown, self._typed = "", False
+        self.setMinimumWidth(60)
+        self.textEdited.connect(self._note_typing)
+        self.editingFinished.connect(self.finish)
+
+    def show_value(self, text: str, placeholder: str, *, keep_typing: bool) -> None:
+        self._shown = text
+        self.setPlaceholderText(placeholder)
+        if not (keep_typing and self._typed):
+            self._typed = False
+            self.setText(text)  # this also empties its own history, so Ctrl+Z undoes the edit
+            self.setCursorPosition(0)
+
+    def finish(self) -> None:
+        if self._typed:
+            self._typed = False
+            self.entered.emit(self.text())
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            if self._typed and event.key() == Qt.Key.Key_Escape:
+                event.accept()
+                return True
+            if not self._typed and (event.matches(_Key.Undo) or event.matches(_Key.Redo)):
+                return False
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.show_value(self._shown, self.placeholderText(), keep_typing=False)
+            return
+        if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self._note_typing()  # mixed values show as blank, and can still be cleared
+        super().keyPressEvent(event)
+
+    def _note_typing(self) -> None:
+        self._typed = True
+
+
+class FieldSheet(QWidget):
+    """The editable columns of one table, for the rows that are selected."""
+
+    refused = Signal(str)
+
+    def __init__(self, document: Document, table: Table) -> None:
+        super().__init__()
+        self._document, self._table = document, table
+        self._items: list[Item] = []
+        self.editors: dict[str, QWidget] = {}
+        self._rows: list[tuple[Column, QLabel, QLabel]] = []
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(2)
+        grid.setColumnStretch(1, 1)
+        for row, column in enumerate(column for column in table.columns if column.field):
+            title = "Name" if column is table.columns[0] else column.title
+            name, unit = plain_label(title, muted=True, wrap=False), plain_label(muted=True, wrap=False)
+            editor = self.editors[column.title] = self._make_editor(column)
+            editor.setAccessibleName(title)
+            for place, widget in enumerate((name, editor, unit)):
+                widget.setToolTip(column.tip)
+                grid.addWidget(widget, row, place)
+            self._rows.append((column, name, unit))
+
+    def show_rows(self, items: list[Item], rows: Sequence[int], *, keep_typing: bool) -> None:
+        keep_typing, self._items = keep_typing and items == self._items, items
+        for column, name, unit in self._rows:
+            editor, has_unit = self.editors[column.title], column.quantity and column.kind != "size"
+            unit.setText(self._document.units.label(column.quantity) if column.quantity and has_unit else "")
+            self._show_column(column, editor, rows, keep_typing)
+            for widget in (name, editor, unit):
+                widget.setVisible(len(items) == 1 or column is not self._table.columns[0])
+
+    def _make_editor(self, column: Column) -> QWidget:
+        if column.kind == "flag":
+            box = QCheckBox()
+            box.clicked.connect(
+                lambda: self._enter(column, "No" if box.checkState() == Qt.CheckState.Unchecked else "Yes")
+            )
+            return box
+        if column.kind in ("size", "choice"):
+            chooser = Chooser(maxVisibleItems=20, minimumContentsLength=6)
+            chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            chooser.textActivated.connect(partial(self._enter, column))
+            return chooser
+        line = ValueEdit()
+        line.entered.connect(partial(self._enter, column))
+        return line
+
+    def _show_column(self, column: Column, editor: QWidget, rows: Sequence[int], keep_typing: bool) -> None:
+        document, units, values = self._document, self._document.units, column.read(self._document)
+        value, *others = {values[row] for row in rows}
+        if isinstance(editor, QCheckBox):
+            state = Qt.CheckState.Checked if value else Qt.CheckState.Unchecked
+            editor.setCheckState(Qt.CheckState.PartiallyChecked if others else state)
+            editor.setTristate(bool(others))
+            editor.setText(MIXED if others else "")
+        elif isinstance(editor, QComboBox):
+            text, choices = (
+                MIXED if others else column.text(value, units, with_unit=True),
+                list(column.choices(document)),
+            )
+            if choices != [editor.itemText(at) for at in range(editor.count())]:
+                editor.clear()
+                editor.addItems(choices)
+            editor.setPlaceholderText(text)
+            editor.setCurrentIndex(editor.findText(text))
+        elif isinstance(editor, ValueEdit):
+            defaults = column.read_defaults(document)
+            usual = {column.text(defaults[row], units) for row in rows} if defaults else {""}
+            hint = MIXED if others else usual.pop() if len(usual) == 1 else "Default"
+            editor.show_value(
+                "" if others else column.exact_text(value, units, digits=9), hint, keep_typing=keep_typing
+            )
+
+    def _enter(self, column: Column, text: str) -> None:
+        try:
+            enter(self._document, self._table, [Entry(item, column, text) for item in self._items])
+            self.refused.emit("")
+        except InputError as error:
+            self.refused.emit(f"Not changed. {error}")
 
 
 class PropertiesPanel(Panel):
@@ -15,41 +157,66 @@ class PropertiesPanel(Panel):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.heading, self.problems, self.sheet = plain_label(bold=True, scale=1.1), plain_label(), FactSheet()
-        self._hint = plain_label("Click a pipe, customer or plant on the map, or a row in a table.", muted=True)
-        stack(self, scrolling(self._hint, self.heading, self.problems, self.sheet))
+        self.heading, self.sheet = plain_label(bold=True, scale=1.1), FactSheet()
+        self.problems, self.notice, self.kinds = Notice(), Notice(), Chooser()
+        self.kinds.setToolTip("Which of the selected things to edit")
+        self.kinds.activated.connect(self.refresh)
+        self.fields = {kind: FieldSheet(document, table) for kind, table in TABLE_OF_KIND.items() if table.write}
+        for fields in self.fields.values():
+            fields.refused.connect(self.notice.say)
+        self._hint = plain_label("Click something on the map, or a row in a table, to see and change it.", muted=True)
+        self.notice.setMargin(6)
+        page = scrolling(self._hint, self.heading, self.kinds, self.problems, *self.fields.values(), self.sheet)
+        stack(self, self.notice, page)
 
     def refresh(self) -> None:
         document, selection = self.document, self.document.selection
         only = next(iter(selection)) if len(selection) == 1 else None
-        self.heading.setText(only.title if only else f"{len(selection):,} selected")
-        self.sheet.show_facts(_facts(document, only) if only else _totals(document))
-        self.problems.setText(_problems(document, only) if only else "")
-        set_text_colour(self.problems, verdict_colour(False))
+        counts = Counter(item.kind for item in selection)
+        kind = self._choose_kind(counts)
+        listed = TABLE_OF_KIND[kind].rows(document) if kind else ()
+        rows = [row for row, item in enumerate(listed) if item in selection]
+        is_new = bool(self.pending & (Change.PROJECT | Change.SELECTION))
+        for each, fields in self.fields.items():
+            if each == kind and rows:
+                fields.show_rows([listed[row] for row in rows], rows, keep_typing=not is_new)
+            fields.setVisible(each == kind and bool(rows))
+        if is_new:
+            self.notice.say()
+        self.heading.setText(item_title(only, document.project) if only else _describe_many(counts))
+        self.sheet.show_facts(_facts(document, TABLE_OF_KIND[kind], rows[0]) if only and rows else _totals(document))
+        self.problems.say(_problems(document, only) if only else "")
         self._hint.setVisible(not selection)
         self.heading.setVisible(bool(selection))
-        self.problems.setVisible(bool(self.problems.text()))
+
+    def _choose_kind(self, counts: Counter[str]) -> str:
+        kinds = [kind for kind in self.fields if counts[kind]] or list(counts)
+        chosen = self.kinds.currentData() if self.kinds.currentData() in kinds else next(iter(kinds), "")
+        self.kinds.clear()
+        for kind in kinds:
+            self.kinds.addItem(f"Edit {counted(counts[kind], kind)}", kind)
+        self.kinds.setCurrentIndex(self.kinds.findData(chosen))
+        self.kinds.setVisible(len(counts) > 1)
+        return str(chosen)
 
 
-def _facts(document: Document, item: Item) -> list[tuple[str, str]]:
-    table = TABLE_OF_KIND[item.kind]
-    if item not in (rows := table.rows(document)):
-        return []
-    row, columns = rows.index(item), [column for column in table.columns[1:] if column.title != "Problems"]
+def _describe_many(counts: Counter[str]) -> str:
+    return counted(counts.total(), next(iter(counts))) if len(counts) == 1 else f"{counts.total():,} selected"
+
+
+def _facts(document: Document, table: Table, row: int) -> list[tuple[str, str]]:
+    columns = [column for column in table.columns[1:] if column.title != "Problems" and not column.field]
     facts = [(c.name(document), c.text(c.read(document)[row], document.units, with_unit=True)) for c in columns]
     return [(name, text) for name, text in facts if text]
 
 
 def _totals(document: Document) -> list[tuple[str, str]]:
-    selection, units = document.selection, document.units
-    counts = Counter(item.kind for item in selection)
-    facts = [(f"{kind.capitalize()}s", f"{count:,}") for kind, count in sorted(counts.items())]
-    if counts["pipe"] and document.plan:
-        length_m = sum(pipe.length_m for pipe in document.plan.pipes if ("pipe", pipe.id) in selection)
-        facts.append(("Total length", units.text("length", length_m)))
-    if counts["customer"]:
-        demand_m3d = sum(c.demand_m3d for c in document.project.customers if ("customer", c.id) in selection)
-        facts.append(("Total demand", units.text("demand", demand_m3d)))
+    selection, units, facts = document.selection, document.units, []
+    pipes = document.plan.pipes if document.plan and selection else ()
+    if lengths_m := [pipe.length_m for pipe in pipes if ("pipe", pipe.id) in selection]:
+        facts.append(("Total length", units.text("length", sum(lengths_m))))
+    if demands_m3d := [c.demand_m3d for c in document.project.customers if ("customer", c.id) in selection]:
+        facts.append(("Total demand", units.text("demand", sum(demands_m3d))))
     return facts
 
 

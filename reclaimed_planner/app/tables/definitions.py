@@ -1,27 +1,38 @@
-"""The columns of pipes, customers, plants, junctions, areas and problems."""
+"""The columns of pipes, customers, plants, pump heads, junctions, areas, roads and problems."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import shapely
 
 from reclaimed_planner.app.document import Document
 from reclaimed_planner.app.items import Item
-from reclaimed_planner.app.tables.columns import Column, Table
-from reclaimed_planner.geo.ground import site_levels
-from reclaimed_planner.hydraulics.supply import tabulate_customers, tabulate_plants
-from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.app.tables.columns import Column, Field, Table, Values
+from reclaimed_planner.app.tables.writers import (
+    NEAREST,
+    write_areas,
+    write_heads,
+    write_pipes,
+    write_roads,
+    write_sites,
+)
+from reclaimed_planner.geo.ground import is_flat, sample_ground
+from reclaimed_planner.hydraulics.supply import tabulate_customers
+from reclaimed_planner.model.arrays import Floats, Objects
+from reclaimed_planner.model.memo import memo_by_identity
 from reclaimed_planner.model.plan import Pipe
+from reclaimed_planner.model.settings import Horizon, Settings
+from reclaimed_planner.model.units import Quantity
 from reclaimed_planner.scoring.limits import Problem
 from reclaimed_planner.scoring.score import Score
 from reclaimed_planner.scoring.wording import describe_problem, describe_years, kind_title
 
-_Values = Callable[[Document], Sequence[Any] | Floats]
-
 
 def _pipes(document: Document) -> Sequence[Pipe]:
-    return document.score.plan.pipes if document.score else ()
+    plan = document.score.plan if document.score else document.plan
+    return plan.pipes if plan else ()
 
 
 def _problems(document: Document) -> Sequence[Problem]:
@@ -44,16 +55,16 @@ def _items(kind: str) -> Callable[[Document], list[Item]]:
     return lambda document: [Item(kind, thing.id) for thing in _THINGS[kind](document)]
 
 
-def _field(kind: str, name: str) -> _Values:
+def _field(kind: str, name: str) -> Values:
     return lambda document: [getattr(thing, name) for thing in _THINGS[kind](document)]
 
 
-def _result(kind: str, read: Callable[[Score, int], Any]) -> _Values:
+def _result(kind: str, read: Callable[[Score, int], Any]) -> Values:
     """From the score and the year's column; blank while there is no plan."""
     return lambda d: read(d.score, d.column) if d.score else [None] * len(_THINGS[kind](d))
 
 
-def _once_built(read: Callable[[Score], Floats]) -> _Values:
+def _once_built(read: Callable[[Score], Floats]) -> Values:
     return _result("pipe", lambda s, year: np.where(s.network.built <= year, abs(read(s)[:, year]), np.nan))
 
 
@@ -73,9 +84,54 @@ def _sources(score: Score, year: int) -> list[str | None]:
     return [score.project.plants[row].id if row >= 0 else None for row in rows]
 
 
-def _start_years(document: Document) -> list[int]:
-    first_year = document.project.settings.horizon.first_year
-    return [customer.start_year or first_year for customer in document.project.customers]
+def _own(kind: str, title: str, field: Field, quantity: Quantity | None = None, tip: str = "", **more: Any) -> Column:
+    """A field that is read and written under the same name."""
+    return Column(title, _field(kind, field.name), quantity, tip, field=field, **more)
+
+
+def _usual(kind: str, read: Callable[[Settings], Any]) -> Values:
+    return lambda document: [read(document.project.settings)] * len(_THINGS[kind](document))
+
+
+def _ground(kind: str) -> Column:
+    def terrain(document: Document) -> Floats:
+        project, xy = document.project, np.array([site.xy for site in _THINGS[kind](document)]).reshape(-1, 2)
+        return np.zeros(len(xy)) if is_flat(project) else sample_ground(project.terrain, project.crs, xy)
+
+    return _own(kind, "Ground", Field("elevation_m", default=terrain), "level", "Blank takes the terrain's level")
+
+
+def _position(kind: str) -> list[Column]:
+    tip = "In the project's grid. Pipes stay where they are when a site moves."
+    return [_own(kind, f"{way} (m)", Field(name), tip=tip, decimals=1) for way, name in (("East", "x"), ("North", "y"))]
+
+
+def _road_field(title: str, field: Field, tip: str) -> Column:
+    return Column(title, lambda d: getattr(d.project.roads, field.name), tip=tip, decimals=2, field=field)
+
+
+@memo_by_identity(keep=1)
+def _road_items(lines: Objects) -> list[Item]:
+    return [Item("road", str(row)) for row in range(len(lines))]
+
+
+def heads_table(horizon: Horizon) -> Table:
+    """A row for each plant and a column for each year."""
+
+    def heads(year: int) -> Column:
+        def pinned(d: Document) -> list[float | None]:
+            return [d.plan.pinned_head_m.get((plant.id, year)) if d.plan else None for plant in d.project.plants]
+
+        following = _result("plant", lambda score, _: score.solution.pump_head_m[:, horizon.index(year)])
+        return Column(str(year), pinned, "head", field=Field(str(year), default=following, least=0, icon="pin"))
+
+    return Table(
+        lambda document: _items("plant")(document) if document.plan else (),
+        (Column("Plant", _field("plant", "id")), *map(heads, horizon.calendar)),
+        "Pump heads appear here once there is a plan and a plant.",
+        write_heads,
+        "Grey heads follow the plan. Type a head to pin it; press Delete to unpin it.",
+    )
 
 
 def _areas(document: Document) -> list[str]:
@@ -91,7 +147,7 @@ def _area_demands_m3d(document: Document) -> list[float]:
     return _by_area(document, tabulate_customers(document.project).mean_m3d[:, document.column])
 
 
-def _at_junctions(read: Callable[[Score, int], Floats]) -> _Values:
+def _at_junctions(read: Callable[[Score, int], Floats]) -> Values:
     return _result("junction", lambda score, year: read(score, year)[len(score.project.sites) :])
 
 
@@ -101,9 +157,10 @@ PIPES = Table(
         Column("Pipe", _field("pipe", "id")),
         Column("From", _field("pipe", "start")),
         Column("To", _field("pipe", "end")),
-        Column("Diameter", _field("pipe", "diameter_mm"), "diameter"),
+        _own("pipe", "Diameter", Field("diameter_mm", "size"), "diameter"),
+        Column("Built", lambda d: [None if p.existing else p.year for p in _pipes(d)], field=Field("year", "year")),
+        _own("pipe", "Locked", Field("locked", "flag"), tip="Keeps its route, diameter and year when planned again"),
         Column("Length", _field("pipe", "length_m"), "length"),
-        Column("Built", lambda d: [None if pipe.existing else pipe.year for pipe in _pipes(d)]),
         Column("Flow", _once_built(lambda s: s.solution.flow_m3s), "flow", "At peak flow in the year shown"),
         Column("Velocity", _once_built(lambda s: s.velocities_ms), "velocity", "At peak flow in the year shown"),
         Column("Head loss", _once_built(lambda s: s.losses_m_per_km), "loss", "At peak flow in the year shown"),
@@ -117,16 +174,21 @@ PIPES = Table(
         _troubles("pipe"),
     ),
     "There are no pipes yet. Press Plan to lay a network.",
+    write_pipes,
 )
 CUSTOMERS = Table(
     _items("customer"),
     (
-        Column("Customer", _field("customer", "id")),
-        Column("Area", _areas),
-        Column("Use", _field("customer", "use")),
-        Column("Demand", _field("customer", "demand_m3d"), "demand", "The daily mean"),
-        Column("Joins", _start_years),
-        Column("Ground", lambda d: site_levels(d.project, d.project.customers), "level"),
+        _own("customer", "Customer", Field("id", "text")),
+        _own("customer", "Demand", Field("demand_m3d", least=0), "demand", "The daily mean"),
+        _own("customer", "Joins", Field("start_year", "year", _usual("customer", lambda s: s.horizon.first_year), 1)),
+        Column(
+            "Area",
+            lambda d: [customer.area or None for customer in d.project.customers],
+            tip="Blank takes the area whose outline holds it",
+            field=Field("area", "text", _areas),
+        ),
+        _own("customer", "Use", Field("use", "text", _usual("customer", lambda _: ""))),
         Column("Plant", _result("customer", _sources), tip="That supplies it in the year shown"),
         Column(
             "Pressure in {year}",
@@ -134,24 +196,59 @@ CUSTOMERS = Table(
             "pressure",
             "At peak flow",
         ),
-        Column("Needs", lambda d: tabulate_customers(d.project).min_pressure_m, "pressure", "The least pressure"),
+        _own(
+            "customer",
+            "Needs",
+            Field("min_pressure_m", default=_usual("customer", lambda s: s.criteria.min_pressure_m), least=0),
+            "pressure",
+            "The least pressure",
+        ),
+        _own(
+            "customer",
+            "Peak factor",
+            Field("peak_factor", default=_usual("customer", lambda s: s.criteria.peak_factor), least=1),
+            decimals=2,
+        ),
+        _ground("customer"),
+        *_position("customer"),
         _troubles("customer"),
     ),
     "The project has no customers.",
+    write_sites,
 )
 PLANTS = Table(
     _items("plant"),
     (
-        Column("Plant", _field("plant", "id")),
-        Column("Ground", lambda d: site_levels(d.project, d.project.plants), "level"),
-        Column("Capacity", _field("plant", "capacity_m3d"), "demand"),
+        _own("plant", "Plant", Field("id", "text")),
+        _own(
+            "plant",
+            "Capacity",
+            Field("capacity_m3d", default=_usual("plant", lambda _: None), least=0),
+            "demand",
+            "Blank is no limit",
+        ),
         Column("Supply in {year}", _result("plant", lambda s, year: s.solution.supply_m3d[:, year]), "demand"),
         Column("Peak flow", _result("plant", lambda s, year: s.solution.peak_supply_m3s[:, year]), "flow"),
         Column("Pump head in {year}", _result("plant", lambda s, year: s.solution.pump_head_m[:, year]), "head"),
-        Column("Head allowed", lambda d: tabulate_plants(d.project).max_head_m, "head"),
+        _own(
+            "plant",
+            "Head allowed",
+            Field("max_head_m", default=_usual("plant", lambda s: s.pumps.max_head_m), least=0),
+            "head",
+        ),
+        _own(
+            "plant",
+            "Production",
+            Field("production_per_m3", default=_usual("plant", lambda s: s.economics.production_per_m3), least=0),
+            "money_per_volume",
+            "The cost of making the water",
+        ),
+        _ground("plant"),
+        *_position("plant"),
         _troubles("plant"),
     ),
     "The project has no plants.",
+    write_sites,
 )
 JUNCTIONS = Table(
     lambda d: [Item("junction", node) for node in _junctions(d)],
@@ -166,12 +263,32 @@ JUNCTIONS = Table(
 AREAS = Table(
     lambda d: [Item("area", area) for area in d.project.area_ids],
     (
-        Column("Area", lambda d: d.project.area_ids),
+        Column("Area", lambda d: d.project.area_ids, field=Field("id", "text")),
+        Column(
+            "Plant in next plan",
+            lambda d: [d.project.settings.assignment.get(area, NEAREST) for area in d.project.area_ids],
+            field=Field("plant", "choice", choices=lambda d: [NEAREST, *(plant.id for plant in d.project.plants)]),
+        ),
         Column("Customers", lambda d: [round(count) for count in _by_area(d, np.ones(len(d.project.customers)))]),
         Column("Demand in {year}", _area_demands_m3d, "demand"),
         Column("Plant in this plan", lambda d: [d.plan and d.plan.assignment.get(a) for a in d.project.area_ids]),
     ),
     "The project has no areas.",
+    write_areas,
+)
+ROADS = Table(
+    lambda d: _road_items(d.project.roads.lines),
+    (
+        Column("Road", lambda d: d.project.roads.ids.tolist()),
+        _road_field("Cost factor", Field("cost_factor"), "Multiplies the price of a pipe laid in it"),
+        _road_field("Forbidden", Field("forbidden", "flag"), "No new pipe may follow it"),
+        _road_field("Bridge", Field("bridge", "flag"), "It does not join the roads that it passes over"),
+        _road_field("Tunnel", Field("tunnel", "flag"), "It does not join the roads that it passes under"),
+        Column("Length", lambda d: shapely.length(d.project.roads.lines), "length"),
+        Column("Class", lambda d: d.project.roads.road_class.tolist()),
+    ),
+    "The project has no roads.",
+    write_roads,
 )
 PROBLEMS = Table(
     lambda d: [Item(problem.place, problem.worst.at) for problem in _problems(d)],
@@ -183,4 +300,11 @@ PROBLEMS = Table(
     ),
     "No problems to show.",
 )
-TABLE_OF_KIND = {"pipe": PIPES, "customer": CUSTOMERS, "plant": PLANTS, "junction": JUNCTIONS, "area": AREAS}
+TABLE_OF_KIND = {
+    "pipe": PIPES,
+    "customer": CUSTOMERS,
+    "plant": PLANTS,
+    "junction": JUNCTIONS,
+    "area": AREAS,
+    "road": ROADS,
+}

@@ -4,20 +4,30 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
+from PySide6.QtWidgets import QApplication
 
 from reclaimed_planner.app.document import Document
 from reclaimed_planner.app.items import Item
 from reclaimed_planner.app.tables.columns import Table
+from reclaimed_planner.app.tables.filters import Test, comparison, containing
+from reclaimed_planner.app.theme import icon
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_DISPLAY, _ALIGNMENT = int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.TextAlignmentRole)
+_Role = Qt.ItemDataRole
+_DISPLAY, _EDIT, _CHECK = int(_Role.DisplayRole), int(_Role.EditRole), int(_Role.CheckStateRole)
+_ALIGNMENT, _COLOUR, _ICON = int(_Role.TextAlignmentRole), int(_Role.ForegroundRole), int(_Role.DecorationRole)
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_TICKABLE, _EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsUserCheckable, _READ_ONLY | Qt.ItemFlag.ItemIsEditable
 
 
 class TableModel(QAbstractTableModel):
+    entered = Signal(int, int, str)
+    """Text for a row and column. The model changes only when the document does."""
+
     def __init__(self, document: Document, table: Table, parent: QObject) -> None:
         super().__init__(parent)
         self.document, self.table = document, table
@@ -25,20 +35,27 @@ class TableModel(QAbstractTableModel):
         """In the order shown."""
         self.order: Sequence[int] = ()
         """For each row shown, its row in the declared table."""
-        self._columns: dict[int, list[Any]] = {}
+        self.filter = ""
+        self.total = 0
+        self._columns: dict[int, tuple[list[Any], list[Any]]] = {}
         self._sort = -1, Qt.SortOrder.AscendingOrder
+
+    def set_table(self, table: Table) -> None:
+        self.beginResetModel()
+        self.table, self.items, self.order, self._sort = table, (), (), (-1, Qt.SortOrder.AscendingOrder)
+        self.endResetModel()
 
     def reload(self) -> None:
         """Keeps the view's place and current cell for as long as the number of rows stays the same."""
         self._columns, items = {}, self.table.rows(self.document)
-        order = self._sorted_rows(len(items))
-        if resized := len(items) != len(self.items):
+        order, self.total = self._sorted(self._matching(len(items))), len(items)
+        if resized := len(order) != len(self.items):
             self.beginResetModel()
         self.order, self.items = order, [items[row] for row in order]
         if resized:
             self.endResetModel()
-        elif items:
-            self.dataChanged.emit(self.index(0, 0), self.index(len(items) - 1, self.columnCount() - 1))
+        elif order:
+            self.dataChanged.emit(self.index(0, 0), self.index(len(order) - 1, self.columnCount() - 1))
         self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, self.columnCount() - 1)
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -47,9 +64,21 @@ class TableModel(QAbstractTableModel):
 
     def longest_text(self, column: int) -> str:
         declared, values = self.table.columns[column], set(self._values(column)) - {None}
-        if declared.quantity and values:
+        if values and declared.kind != "size" and isinstance(next(iter(values)), float):
             values = {min(values), max(values)}
+        elif values and isinstance(next(iter(values)), str):
+            values = {max(values, key=len)}
         return max((declared.text(value, self.document.units) for value in values), key=len, default="")
+
+    def value(self, row: int, column: int) -> Any:
+        """Its own, or else the default."""
+        return self._values(column)[self.order[row]]
+
+    def own_value(self, row: int, column: int) -> Any:
+        return self._read(column)[0][self.order[row]]
+
+    def exact_text(self, row: int, column: int) -> str:
+        return self.table.columns[column].exact_text(self.value(row, column), self.document.units)
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.items)
@@ -57,40 +86,97 @@ class TableModel(QAbstractTableModel):
     def columnCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.table.columns)
 
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        kind = self.table.columns[index.column()].kind
+        return _TICKABLE if kind == "flag" else _EDITABLE if kind else _READ_ONLY
+
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role not in (_DISPLAY, _ALIGNMENT, _CHECK, _COLOUR, _ICON):
+            return None
+        row, at = index.row(), index.column()
+        column = self.table.columns[at]
         if role == _DISPLAY:
-            value = self._values(index.column())[self.order[index.row()]]
-            return self.table.columns[index.column()].text(value, self.document.units)
-        return self._alignment(index.column()) if role == _ALIGNMENT else None
+            return column.text(self.value(row, at), self.document.units)
+        if role == _ALIGNMENT:
+            return self._alignment(at)
+        if role == _CHECK and column.kind == "flag":
+            return Qt.CheckState.Checked if self.value(row, at) else Qt.CheckState.Unchecked
+        if role == _COLOUR and column.field and self.own_value(row, at) is None:
+            return QApplication.palette().placeholderText()
+        if role == _ICON and column.field and column.field.icon and self.own_value(row, at) is not None:
+            return icon(column.field.icon, QApplication.palette().link().color().name())
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
+        text = value if role == _EDIT else "Yes" if Qt.CheckState(value) == Qt.CheckState.Checked else "No"
+        self.entered.emit(index.row(), index.column(), text)
+        return True
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation != Qt.Orientation.Horizontal:
             return None
+        column = self.table.columns[section]
         if role == _DISPLAY:
-            return self.table.columns[section].heading(self.document)
-        if role == Qt.ItemDataRole.ToolTipRole:
-            return self.table.columns[section].tip
+            return column.heading(self.document)
+        if role == _Role.ToolTipRole:
+            return "\n".join(filter(None, [column.tip, "Can be edited" if column.field else ""]))
+        if role == _COLOUR and column.field:
+            return QApplication.palette().link()
         return self._alignment(section) if role == _ALIGNMENT else None
 
-    def _alignment(self, column: int) -> Qt.AlignmentFlag:
-        if self.table.columns[column].quantity:
+    def _alignment(self, at: int) -> Qt.AlignmentFlag:
+        column = self.table.columns[at]
+        if column.quantity or column.kind == "number":
             return _RIGHT
-        return _LEFT if column in (0, len(self.table.columns) - 1) else Qt.AlignmentFlag.AlignCenter
+        is_text = column.kind in ("text", "flag") or at in (0, len(self.table.columns) - 1)
+        return _LEFT if is_text else Qt.AlignmentFlag.AlignCenter
+
+    def _read(self, at: int) -> tuple[list[Any], list[Any]]:
+        """The column as it is stored, and with its defaults filled in."""
+        if at not in self._columns:
+            column = self.table.columns[at]
+            own, defaults = column.read(self.document), column.read_defaults(self.document)
+            filled = own if defaults is None else [d if v is None else v for v, d in zip(own, defaults, strict=True)]
+            self._columns[at] = own, filled
+        return self._columns[at]
 
     def _values(self, column: int) -> list[Any]:
-        if column not in self._columns:
-            self._columns[column] = self.table.columns[column].read(self.document)
-        return self._columns[column]
+        return self._read(column)[1]
 
-    def _sorted_rows(self, count: int) -> Sequence[int]:
+    def _matching(self, count: int) -> Sequence[int]:
+        """Each part of the filter, between semicolons, must match."""
+        rows: Sequence[int] = range(count)
+        for part in filter(None, map(str.strip, self.filter.casefold().split(";"))):
+            found = self._found(part)
+            rows = [row for row in rows if row in found]
+        return rows
+
+    def _found(self, part: str) -> set[int]:
+        """By a comparison such as `diameter > 150`, or else by text in any column."""
+        document, columns = self.document, self.table.columns
+        if match := re.fullmatch(r"(.+?)\s*([<>]=?|=)\s*(.+)", part):
+            named = [at for at, each in enumerate(columns) if each.name(document).casefold().startswith(match[1])]
+            if named:
+                test = comparison(columns[named[0]], document.units, match[2], match[3])
+                return self._rows_where(named[0], test)
+        return set().union(
+            *(self._rows_where(at, containing(each, document.units, part)) for at, each in enumerate(columns))
+        )
+
+    def _rows_where(self, column: int, test: Test) -> set[int]:
+        values = self._values(column)
+        passing = {value for value in set(values) - {None} if test(value)}
+        return {row for row, value in enumerate(values) if value in passing} if passing else set()
+
+    def _sorted(self, rows: Sequence[int]) -> Sequence[int]:
         """Blanks come last either way."""
         column, order = self._sort
-        if column < 0:
-            return range(count)
+        if not 0 <= column < len(self.table.columns):
+            return rows
         values = self._values(column)
-        filled = [row for row in range(count) if values[row] not in (None, "")]
+        filled = [row for row in rows if values[row] not in (None, "")]
         filled.sort(key=lambda row: _natural(values[row]), reverse=order == Qt.SortOrder.DescendingOrder)
-        return filled + [row for row in range(count) if values[row] in (None, "")]
+        return filled + [row for row in rows if values[row] in (None, "")]
 
 
 def _natural(value: Any) -> Any:

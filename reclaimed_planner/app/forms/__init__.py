@@ -1,0 +1,1 @@
+"""The forms for the settings and the pipe catalogue."""

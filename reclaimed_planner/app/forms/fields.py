@@ -1,0 +1,90 @@
+"""One setting's editor, made from its declaration."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QComboBox, QLineEdit
+
+from reclaimed_planner.app.entry import check_range, decimal_mark, read_number, write_number
+from reclaimed_planner.app.theme import verdict_colour
+from reclaimed_planner.app.widgets import Chooser, plain_label
+from reclaimed_planner.model.settings import DARCY_WEISBACH, DEFAULT_ROUGHNESS, HAZEN_WILLIAMS, US_CUSTOMARY, Spec
+from reclaimed_planner.model.units import Quantity, Units
+
+CHOICE_TITLES = {
+    "si": "SI",
+    US_CUSTOMARY: "US customary",
+    HAZEN_WILLIAMS: "Hazen-Williams",
+    DARCY_WEISBACH: "Darcy-Weisbach",
+}
+ROUGHNESS_UNITS = {HAZEN_WILLIAMS: "C factor", DARCY_WEISBACH: "mm"}
+_OF_UNIT: dict[str, Quantity] = {"m": "length", "m/s": "velocity", "m/km": "loss", "{currency}/m³": "money_per_volume"}
+
+
+class SettingField:
+    """Text that has not been touched stands for the exact stored value, however it was rounded for showing."""
+
+    def __init__(self, key: str, spec: Spec, default: Any, value: Any, units: Units) -> None:
+        self.key, self.spec, self._default = key, spec, default
+        self.quantity = "pressure" if key.endswith("pressure_m") else _OF_UNIT.get(spec.unit)
+        self.label, self.unit = plain_label(spec.label, wrap=False), plain_label(wrap=False)
+        self.note = plain_label(muted=True, scale=0.92)
+        self.editor: QLineEdit | QComboBox = Chooser() if spec.choices else QLineEdit()
+        self.editor.setFixedWidth(140)
+        self.editor.setAccessibleName(spec.label)
+        if isinstance(self.editor, QComboBox):
+            for choice in spec.choices:
+                self.editor.addItem(CHOICE_TITLES.get(choice, choice), choice)
+            self.editor.setCurrentIndex(spec.choices.index(value))
+        self._value, self._units = value, units
+        self._show(value, units)
+
+    def read(self) -> Any:
+        """Blank is the default. What cannot be used raises `ValueError`."""
+        if isinstance(self.editor, QComboBox):
+            return self.editor.currentData()
+        text, spec = self.editor.text().strip(), self.spec
+        if text == self._text(self._value):
+            return self._value
+        if spec.kind is str or not text:
+            return text or self._default
+        number = read_number(text, self._units, self.quantity, decimal_mark())
+        if number is None:
+            return self._default
+        if spec.kind is int and not number.is_integer():
+            raise ValueError(f"must be a whole number, not {text}")
+        check_range(number, spec.least, spec.most, self._units, self.quantity)
+        return spec.kind(number)
+
+    def convert(self, units: Units) -> None:
+        """What cannot be read stays as it was typed."""
+        try:
+            self._show(self.read(), units)
+        except ValueError:
+            self._units = units
+            self._describe()
+
+    def mark(self, *, is_bad: bool) -> None:
+        self.editor.setStyleSheet(f"QLineEdit {{ border: 2px solid {verdict_colour(False)} }}" if is_bad else "")
+
+    def _show(self, value: Any, units: Units) -> None:
+        self._value, self._units = value, units
+        if isinstance(self.editor, QLineEdit):
+            self.editor.setText(self._text(value))
+        self._describe()
+
+    def _describe(self) -> None:
+        units, spec, formula = self._units, self.spec, self._units.settings.hydraulics.formula
+        unit = units.label(self.quantity) if self.quantity else spec.unit
+        default = self._text(self._default) or "none"
+        if self.key == "hydraulics.roughness":
+            unit, default = ROUGHNESS_UNITS[formula], self._text(DEFAULT_ROUGHNESS[formula])
+        self.unit.setText(unit.replace("{currency}", units.settings.economics.currency))
+        self.note.setText(f"Default: {default} ({spec.source})")
+        if isinstance(self.editor, QLineEdit):
+            self.editor.setPlaceholderText(default)
+
+    def _text(self, value: Any) -> str:
+        if isinstance(value, str):
+            return CHOICE_TITLES.get(value, value) if self.spec.choices else value
+        is_converted = self.quantity is not None and self._units.shown(self.quantity, 1.0) != 1
+        return write_number(value, self._units, self.quantity, digits=5 if is_converted else 12)

@@ -1,0 +1,198 @@
+"""The form for the title, every setting and the pipe catalogue."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QGridLayout, QLineEdit, QTabWidget, QWidget
+
+from reclaimed_planner.app.document import Document
+from reclaimed_planner.app.forms.catalogue import ROUGHNESS, CataloguePage
+from reclaimed_planner.app.forms.fields import CHOICE_TITLES, SettingField
+from reclaimed_planner.app.widgets import Notice, plain_label, scrolling, stack
+from reclaimed_planner.model.edits import change_settings
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.settings import Display, Economics, Hydraulics, Settings, list_settings
+from reclaimed_planner.model.units import Units
+
+_PAGES = {
+    "Project": ("display", "horizon", "map"),
+    "Limits": ("criteria",),
+    "Hydraulics": ("hydraulics", "pumps"),
+    "Costs": ("economics", "equipment"),
+}
+_MOST_ERRORS = 4
+_Button = QDialogButtonBox.StandardButton
+
+
+class SettingsDialog(QDialog):
+    """Applying is one undo step. If anything is wrong, nothing is applied and all that was typed stays."""
+
+    def __init__(self, document: Document, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Settings")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._document, settings = document, document.project.settings
+        self._formula = settings.hydraulics.formula
+        self._roughness_of: dict[str, list[tuple[Any, str]]] = {}
+        self.title = QLineEdit(document.project.title, placeholderText=document.title)
+        self.fields = {
+            f"{section}.{key}": SettingField(f"{section}.{key}", spec, default, value, document.units)
+            for (section, key, spec, value), (*_, default) in zip(
+                list_settings(settings), list_settings(Settings()), strict=True
+            )
+        }
+        self.catalogue, self.tabs = CataloguePage(document.units), QTabWidget()
+        self.errors, self.remark = Notice(), plain_label(muted=True)
+        self.buttons = QDialogButtonBox(_Button.Ok | _Button.Apply | _Button.Cancel)
+        self._add_pages()
+        self._connect()
+        self.remark.hide()
+        stack(self, self.tabs, self.remark, self.errors, self.buttons, margin=10, spacing=8).setStretch(0, 1)
+        self.resize(780, 520)
+
+    def apply(self) -> bool:
+        try:
+            project = self._project()
+        except InputError as error:
+            more = [f"And {len(error.problems) - _MOST_ERRORS} more."] if len(error.problems) > _MOST_ERRORS else []
+            self.errors.say("\n".join([*map(self._reworded, error.problems[:_MOST_ERRORS]), *more]))
+            return False
+        self.errors.say()
+        if project != self._document.project:
+            self._document.edit(self._label(project), project)
+        return True
+
+    def accept(self) -> None:
+        if self.apply():
+            super().accept()
+
+    def _add_pages(self) -> None:
+        page_of = {section: title for title, sections in _PAGES.items() for section in sections}
+        grids: dict[str, QGridLayout] = {}
+        for title in dict.fromkeys([*_PAGES, *(page_of.get(key.split(".")[0], "Other") for key in self.fields)]):
+            page = QWidget()
+            grids[title] = QGridLayout(page)
+            grids[title].setHorizontalSpacing(10)
+            for column, width in enumerate((210, 0, 80)):
+                grids[title].setColumnMinimumWidth(column, width)
+            grids[title].setColumnStretch(3, 1)
+            self.tabs.addTab(scrolling(page), title)
+        self.tabs.addTab(self.catalogue, "Pipe catalogue")
+        grids["Project"].addWidget(plain_label("Title"), 0, 0)
+        grids["Project"].addWidget(self.title, 0, 1, 1, 3)
+        for key, field in sorted(self.fields.items(), key=lambda pair: not pair[0].startswith("display")):
+            grid = grids[page_of.get(key.split(".")[0], "Other")]
+            row = grid.rowCount()
+            for column, widget in enumerate((field.label, field.editor, field.unit, field.note)):
+                grid.addWidget(widget, row, column)
+
+    def _connect(self) -> None:
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.buttons.button(_Button.Apply).clicked.connect(self.apply)
+        self.catalogue.grid.refused.connect(self.errors.say)
+        for key in ("display.units", "hydraulics.formula", "economics.currency"):
+            editor = self.fields[key].editor
+            (editor.currentIndexChanged if isinstance(editor, QComboBox) else editor.editingFinished).connect(
+                self._convert
+            )
+
+    def _convert(self) -> None:
+        """Show the form in the units, currency and formula that it now names."""
+        system, formula, currency = (
+            self.fields[key].read() for key in ("display.units", "hydraulics.formula", "economics.currency")
+        )
+        if formula != self._formula:
+            self._swap_roughness(formula)
+        units = Units(Settings(display=Display(system), hydraulics=Hydraulics(formula), economics=Economics(currency)))
+        for field in self.fields.values():
+            field.convert(units)
+        self.catalogue.grid.convert(units)
+
+    def _swap_roughness(self, formula: str) -> None:
+        """One formula's roughness means nothing to the other. It is put aside, and returns with its formula."""
+        grid = self.catalogue.grid
+        cells: list[Any] = [
+            self.fields["hydraulics.roughness"].editor,
+            *(grid.cell(row, ROUGHNESS) for row in range(grid.rowCount())),
+        ]
+        self._roughness_of[self._formula] = [(cell, cell.text()) for cell in cells]
+        earlier = {id(cell): text for cell, text in self._roughness_of.get(formula, ())}
+        for cell in cells:
+            cell.setText(earlier.get(id(cell), ""))
+        self._formula = formula
+        self.remark.setText(
+            f"Roughness means something else to {CHOICE_TITLES[formula]}, so it starts from the default: "
+            "here, in the catalogue, and on any pipe that has its own."
+        )
+        self.remark.setVisible(formula != self._document.project.settings.hydraulics.formula)
+
+    def _project(self) -> Project:
+        project, (values, problems) = self._document.project, self._read_fields()
+        try:
+            catalogue = self.catalogue.grid.read()
+        except InputError as error:
+            if not problems:
+                self.tabs.setCurrentWidget(self.catalogue)
+            raise InputError(*problems, *error.problems) from error
+        if problems:
+            raise InputError(*problems)
+        if self._formula != project.settings.hydraulics.formula:
+            project = _without_own_roughness(project)
+        try:
+            return replace(change_settings(project, values, catalogue=catalogue), title=self.title.text().strip())
+        except InputError as error:
+            self._point_at([key for key in self.fields if any(_names(problem, key) for problem in error.problems)])
+            if error.problems[0].startswith("[catalogue]"):
+                self.tabs.setCurrentWidget(self.catalogue)
+            raise
+
+    def _read_fields(self) -> tuple[dict[str, Any], list[str]]:
+        values, problems = {}, []
+        for key, field in self.fields.items():
+            try:
+                values[key] = field.read()
+            except ValueError as error:
+                problems.append(f"{field.spec.label}: {error}.")
+        self._point_at([key for key in self.fields if key not in values])
+        return values, problems
+
+    def _point_at(self, bad: list[str]) -> None:
+        for key, field in self.fields.items():
+            field.mark(is_bad=key in bad)
+        for index in range(self.tabs.count()):
+            if bad and (page := self.tabs.widget(index)) and page.isAncestorOf(self.fields[bad[0]].editor):
+                self.tabs.setCurrentIndex(index)
+                self.fields[bad[0]].editor.setFocus()
+
+    def _reworded(self, problem: str) -> str:
+        """The model names settings as a settings file does."""
+        if not problem.startswith("["):
+            return problem
+        section, _, text = problem[1:].partition("] ")
+        for key, field in self.fields.items():
+            if _names(problem, key):
+                text = re.sub(rf"\b{key.split('.')[1]}\b(?: \([^)]*\))?", field.spec.label.lower(), text)
+        text = f"The catalogue {text.replace('diameter_mm', 'the diameter (mm)')}" if section == "catalogue" else text
+        return f"{text[0].upper()}{text[1:]}."
+
+    def _label(self, project: Project) -> str:
+        old = self._document.project
+        pairs = zip(list_settings(old.settings), list_settings(project.settings), strict=True)
+        changed = [new[2].label[0].lower() + new[2].label[1:] for before, new in pairs if before[3] != new[3]]
+        changed += ["the pipe catalogue"] * (old.settings.catalogue != project.settings.catalogue)
+        changed += ["the title"] * (old.title != project.title)
+        return f"Change {changed[0] if len(changed) == 1 else 'settings'}"
+
+
+def _names(problem: str, key: str) -> bool:
+    section, name = key.split(".")
+    return problem.startswith(f"[{section}]") and name in problem.split()
+
+
+def _without_own_roughness(project: Project) -> Project:
+    plans = (replace(plan, pipes=tuple(replace(pipe, roughness=None) for pipe in plan.pipes)) for plan in project.plans)
+    return replace(project, plans=tuple(plans))
