@@ -32,7 +32,19 @@ def trace_route(project: Project, points: Sequence[XY], straight: bool | Sequenc
         if leg is None:
             raise InputError("No road joins these points. Draw the pipe straight, or draw a road first.")
         legs.append(leg)
+    return join_legs(legs)
+
+
+def join_legs(legs: Sequence[Floats]) -> Floats:
     return _without_spurs(np.concatenate(legs))
+
+
+def prepare_routing(project: Project) -> None:
+    """Do the slow part now, so that the first route comes as quickly as the rest."""
+    streets = streets_of(project)
+    if len(streets.a):
+        for part in (None, int(np.bincount(streets.component).argmax())):
+            streets.nearest(streets.xy[:1], 1.0, part)
 
 
 def straight_route(project: Project, start: XY, end: XY) -> Floats:

@@ -41,6 +41,11 @@ def survey_routes(project: Project, routes: Sequence[Route]) -> list[Survey]:
     return [survey for survey in found if survey]
 
 
+def survey_once(project: Project, route: Route) -> Survey:
+    """For a route that is not worth remembering, such as one that follows the pointer."""
+    return _measure(project, [route])[0]
+
+
 @memo_by_identity(keep=3)
 def _known_surveys(roads: Roads, terrain: Terrain | None, crs: str | None) -> dict[Route, Survey]:
     return {}

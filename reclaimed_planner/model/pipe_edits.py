@@ -7,7 +7,7 @@ from dataclasses import replace
 from reclaimed_planner.model.edits import put_plan
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.naming import as_ids
-from reclaimed_planner.model.plan import Pipe
+from reclaimed_planner.model.plan import Pipe, Route
 from reclaimed_planner.model.project import Project
 
 
@@ -38,6 +38,13 @@ def step_diameter(project: Project, plan: str, pipes: Iterable[str], steps: int)
 def set_year(project: Project, plan: str, pipes: Iterable[str], year: int) -> Project:
     project.settings.horizon.index(year)
     return _change_pipes(project, plan, pipes, lambda pipe: replace(pipe, year=int(year)))
+
+
+def set_route(project: Project, plan: str, pipe: str, route: Route) -> Project:
+    old = project.plan(plan).pipe(pipe).route
+    if (route.first, route.last) != (old.first, old.last):
+        raise InputError(f"A new route for {pipe} must keep its two ends.")
+    return _change_pipes(project, plan, pipe, lambda each: replace(each, route=route))
 
 
 def lock_pipes(project: Project, plan: str, pipes: Iterable[str], locked: bool = True) -> Project:

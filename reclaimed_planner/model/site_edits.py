@@ -1,9 +1,11 @@
 """Edits of plants and customers. Plans keep their pipes, so a site that moves off its pipe is no longer served."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
+from reclaimed_planner.model.arrays import XY
 from reclaimed_planner.model.attachment import reattach, rename_nodes
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.naming import as_ids, fresh_ids
@@ -16,6 +18,19 @@ def add_site(project: Project, site: Site) -> Project:
     """Add a plant or a customer. One that stands on a plan's junction takes it over."""
     _check(site, project.sites)
     return _with_sites(project, [*project.sites.values(), site])
+
+
+def level_for_new_site(project: Project, xy: XY) -> float | None:
+    """Without terrain, that of the nearest site that has one, or 0 for the first site.
+
+    Where no site has a level the ground is taken as flat, and giving one a level would leave the rest without.
+    """
+    if project.terrain is not None:
+        return None
+    levelled = [site for site in project.sites.values() if site.elevation_m is not None]
+    if not levelled:
+        return None if project.sites else 0.0
+    return min(levelled, key=lambda site: math.dist(site.xy, xy)).elevation_m
 
 
 def change_site(project: Project, site: str, /, **values: Any) -> Project:

@@ -9,7 +9,7 @@ import shapely
 from reclaimed_planner.geo.routing import road_route, trace_route
 from reclaimed_planner.geo.segments import lengths_of, nearest_on
 from reclaimed_planner.geo.snapping import snap_point
-from reclaimed_planner.geo.survey import survey_routes
+from reclaimed_planner.geo.survey import survey_once
 from reclaimed_planner.hydraulics.network import Network, build_network
 from reclaimed_planner.model.arrays import XY, Floats
 from reclaimed_planner.model.attachment import SAME_PLACE_M, reattach
@@ -86,7 +86,7 @@ def price_route(project: Project, xy: Floats, diameter_mm: float) -> tuple[float
     """The length of a line, and the price of laying that size along it."""
     route = Route(xy)
     price_per_m = float(prices_per_m(project.settings, np.array([diameter_mm]))[0])
-    return route.length_m, price_per_m * survey_routes(project, [route])[0].weighted_m
+    return route.length_m, price_per_m * survey_once(project, route).weighted_m
 
 
 def _place(project: Project, plan: Plan, point: XY | str) -> XY:

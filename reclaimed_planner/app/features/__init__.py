@@ -1,6 +1,20 @@
 """Everything that the window can do. A new feature is a module with a `FEATURE`, listed here."""
 
-from reclaimed_planner.app.features import about, checking, history, opening, planning, results, saving, viewing
+from reclaimed_planner.app.features import (
+    about,
+    checking,
+    connecting,
+    drawing,
+    editing,
+    history,
+    opening,
+    planning,
+    results,
+    roads,
+    saving,
+    selecting,
+    viewing,
+)
 
 FEATURES = (
     opening.FEATURE,
@@ -8,6 +22,11 @@ FEATURES = (
     history.FEATURE,
     planning.FEATURE,
     viewing.FEATURE,
+    drawing.FEATURE,
+    selecting.FEATURE,
+    connecting.FEATURE,
+    roads.FEATURE,
+    editing.FEATURE,
     results.FEATURE,
     checking.FEATURE,
     about.FEATURE,

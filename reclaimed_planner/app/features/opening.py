@@ -83,6 +83,14 @@ def _start_from_files(window: Window) -> None:
     window.may_close(lambda: NewProjectDialog(window, window.jobs, show).open())
 
 
+def _start_from_scratch(window: Window) -> None:
+    def start() -> None:
+        window.document.open(Project())
+        window.commands["tool.plant"].trigger()
+
+    window.may_close(start)
+
+
 def _list_recent(window: Window) -> None:
     menu, paths = window.commands.menu(_RECENT_MENU), recent_paths(window.settings)
     menu.clear()
@@ -113,6 +121,15 @@ FEATURE = Feature(
             tip="Build a project from your roads, plants and customers",
             toolbar=10,
             start_page=20,
+        ),
+        _FILE(
+            "file.scratch",
+            "&Draw from scratch",
+            _start_from_scratch,
+            icon="pencil-ruler",
+            shortcut="Ctrl+Shift+N",
+            tip="Place plants, customers, roads and pipes on an empty grid",
+            start_page=30,
         ),
         _FILE(
             "file.open",

@@ -1,19 +1,24 @@
 """The layers under the network, which seldom change: terrain, water, areas and roads."""
 
+import math
 from typing import Any
 
+import numpy as np
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from reclaimed_planner.app.map.drawing import draw_segments, pen, polygon_path, tint
 from reclaimed_planner.app.map.scene import Scene
 from reclaimed_planner.app.map.shapes import road_bounds, road_lines
 from reclaimed_planner.app.map.viewport import Viewport
+from reclaimed_planner.model.arrays import Bools
 from reclaimed_planner.model.memo import memo_by_identity
 from reclaimed_planner.model.roads import Roads
 from reclaimed_planner.model.terrain import Terrain
+from reclaimed_planner.reports.map_style import MapTheme, round_step
 from reclaimed_planner.reports.relief import Bounds, shade_terrain
 
-_MOST_WIDE_ROADS = 2500
+_MOST_WIDE_ROADS, _MOST_SKETCHED_ROADS = 2500, 100
+_GRID_PX = 130
 
 
 def backdrop_inputs(scene: Scene) -> tuple[Any, ...]:
@@ -25,9 +30,29 @@ def backdrop_inputs(scene: Scene) -> tuple[Any, ...]:
 
 def paint_backdrop(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
     painter.fillRect(viewport.rect, QColor(scene.theme.land))
+    if scene.is_sketch:
+        _grid(painter, viewport, scene.theme)
     for layer, paint in (("terrain", _terrain), ("water", _water), ("roads", _roads), ("areas", _areas)):
         if scene.shows(layer):
             paint(painter, viewport, scene)
+
+
+def special_roads(roads: Roads, theme: MapTheme) -> list[tuple[str, str, Bools]]:
+    """The legend's words, the colour and the rows of each kind of road that stands out."""
+    dear, cheap = ("#8a7440", "#44775d") if theme.dark else ("#dfbd72", "#8fc7a5")
+    kinds = [
+        ("Dearer road", dear, (roads.cost_factor > 1) & ~roads.forbidden),
+        ("Cheaper road", cheap, (roads.cost_factor < 1) & ~roads.forbidden),
+        ("Forbidden", theme.forbidden, roads.forbidden),
+    ]
+    return [kind for kind in kinds if kind[2].any()]
+
+
+def _grid(painter: QPainter, viewport: Viewport, theme: MapTheme) -> None:
+    step_m, (west, south, east, north) = round_step(_GRID_PX * viewport.m_per_px), viewport.bounds
+    xs, ys = (np.arange(math.ceil(a / step_m), b / step_m) * step_m for a, b in ((west, east), (south, north)))
+    ends = np.array([[(x, south), (x, north)] for x in xs] + [[(west, y), (east, y)] for y in ys]).reshape(-1, 2)
+    draw_segments(painter, np.floor(viewport.to_screen(ends)).reshape(-1, 4) + 0.5, tint(theme.muted, 0.13), 0)
 
 
 @memo_by_identity(keep=2)
@@ -69,5 +94,10 @@ def _roads(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
     segments, owner = road_lines(roads).on_screen(viewport)
     # Qt draws a line of one device pixel many times as fast as any wider one.
     wide = len(segments) < _MOST_WIDE_ROADS and viewport.m_per_px < 4
-    draw_segments(painter, segments, scene.theme.road, min(1 + 2 / viewport.m_per_px, 6) if wide else 0)
-    draw_segments(painter, segments[roads.forbidden[owner]], scene.theme.forbidden, 2)
+    width_px = min(1 + 2 / viewport.m_per_px, 6) if wide else 0
+    if scene.is_sketch and len(roads) <= _MOST_SKETCHED_ROADS and len(segments) < _MOST_WIDE_ROADS:
+        width_px = max(width_px, 4)  # or they could not be told from the grid
+    draw_segments(painter, segments, scene.theme.road, width_px)
+    for _, colour, rows in special_roads(roads, scene.theme):
+        chosen = segments[rows[owner]]
+        draw_segments(painter, chosen, colour, max(width_px, 2) if len(chosen) < _MOST_WIDE_ROADS else 0)

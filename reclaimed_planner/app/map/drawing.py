@@ -68,6 +68,13 @@ def draw_plant(painter: QPainter, at: QPointF, theme: MapTheme, radius_px: float
     painter.fillPath(drop, QColor(theme.halo))
 
 
+def draw_lock(painter: QPainter, at: QPointF, theme: MapTheme) -> None:
+    draw_dot(painter, at, 7.5, theme.halo, pen(theme.ink, 0.8))
+    painter.setPen(pen(theme.ink, 1.2))
+    painter.drawRoundedRect(QRectF(at.x() - 2.2, at.y() - 4.6, 4.4, 7), 2.2, 2.2)
+    painter.fillRect(QRectF(at.x() - 3.6, at.y() - 1, 7.2, 5.2), QColor(theme.ink))
+
+
 def draw_warning(painter: QPainter, at: QPointF, theme: MapTheme) -> None:
     """A shape of its own, so that a problem is not told by colour alone."""
     painter.setPen(pen(theme.halo, 1.2))

@@ -6,7 +6,8 @@ from functools import partial
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
-from reclaimed_planner.app.map.drawing import draw_dot, draw_plant, draw_warning, pen, tint
+from reclaimed_planner.app.map.backdrop import special_roads
+from reclaimed_planner.app.map.drawing import draw_dot, draw_lock, draw_plant, draw_warning, pen, tint
 from reclaimed_planner.app.map.scene import Scene
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.app.widgets import scaled_font
@@ -46,7 +47,11 @@ def _symbol_rows(scene: Scene) -> list[_Row]:
     theme, project = scene.theme, scene.project
     rows: list[tuple[object, _Row]] = [
         (scene.shows("future") and not scene.built.all(), ("Built later", partial(_stroke, theme.muted, 1.2))),
-        (scene.shows("roads") and project.roads.forbidden.any(), ("Forbidden", partial(_stroke, theme.forbidden, 2))),
+        (scene.locked.any(), ("Locked", lambda p, at: draw_lock(p, at, theme))),
+        *(
+            (scene.shows("roads"), (words, partial(_stroke, colour, 2.5)))
+            for words, colour, _ in special_roads(project.roads, theme)
+        ),
         (scene.shows("plants") and project.plants, ("Plant", lambda p, at: draw_plant(p, at, theme, 7))),
         (
             scene.shows("customers") and project.customers,

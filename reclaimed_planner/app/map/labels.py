@@ -33,7 +33,8 @@ def place_labels(viewport: Viewport, scene: Scene, font: QFont, taken: Sequence[
     plants, customers = list(_plant_labels(viewport, scene, font)), list(_customer_labels(viewport, scene, font))
     occupied = [*taken, *(label.beside for label in plants + customers)]
     pipes, placed = pipe_lines(scene.plan.pipes if scene.plan else ()).on_screen(viewport, 8)[0], []
-    for label in (*plants, *_area_labels(viewport, scene, font), *customers, *_pipe_labels(viewport, scene, font)):
+    lines = *_pipe_labels(viewport, scene, font), *_road_labels(viewport, scene, font)
+    for label in (*plants, *_area_labels(viewport, scene, font), *customers, *lines):
         for box in sorted(_positions(label), key=lambda box: _crosses(pipes, box)):
             if viewport.rect.contains(box) and not any(map(box.intersects, occupied)):
                 occupied.append(box.adjusted(-2, 0, 2, 0))
@@ -104,4 +105,20 @@ def _pipe_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Labe
         pipe, own = scene.plan.pipes[row], segments[owner == row]
         if pipe.length_m / viewport.m_per_px > _SHORTEST_NAMED_PX:
             x, y = own[len(own) // 2].reshape(2, 2).mean(axis=0).tolist()
-            yield Label(scene.units.size(pipe.diameter_mm), small, scene.theme.purples[2], square_at(QPointF(x, y), 4))
+            yield Label(
+                scene.units.size(pipe.diameter_mm),
+                small,
+                scene.theme.purples[2],
+                square_at(QPointF(x, y), 8 if pipe.locked else 4),
+            )
+
+
+def _road_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Label]:
+    """Cost factors, while few roads have one."""
+    roads = scene.project.roads
+    rows = np.flatnonzero((roads.cost_factor != 1) & ~roads.forbidden).tolist()
+    if scene.shows("roads") and len(rows) <= _MOST_NAMED:
+        for row in rows:
+            if roads.lines[row].length / viewport.m_per_px > _SHORTEST_NAMED_PX / 2:
+                at = viewport.point(roads.lines[row].interpolate(0.4, normalized=True).coords[0])
+                yield Label(f"×{roads.cost_factor[row]:g}", scaled_font(font, 0.85), scene.theme.ink, square_at(at, 3))

@@ -1,15 +1,16 @@
 """The layers that follow the plan and the year: pipes, customers, plants and problems."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from reclaimed_planner.app.items import Item, item_points
+from reclaimed_planner.app.items import Item, item_points, road_rows
 from reclaimed_planner.app.map.drawing import (
     PLANT_RADIUS_PX,
     draw_dot,
+    draw_lock,
     draw_plant,
     draw_segments,
     draw_warning,
@@ -18,13 +19,15 @@ from reclaimed_planner.app.map.drawing import (
     tint,
 )
 from reclaimed_planner.app.map.scene import Scene
-from reclaimed_planner.app.map.shapes import Lines, pipe_lines, site_xy
+from reclaimed_planner.app.map.shapes import Lines, pipe_lines, road_lines, site_xy
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.model.plan import Pipe
 from reclaimed_planner.reports.map_style import customer_radii_px, pipe_widths_px
 
 _MOST_CASED = 3000
-_WARNING_GAP_PX = 22
+_WARNING_GAP_PX, _LOCK_GAP_PX = 22, 40
+_MOST_JOINTED, _SHORTEST_JOINTED_PX = 300, 30
 
 
 def paint_network(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
@@ -44,7 +47,10 @@ def paint_marks(
         widths = pipe_widths_px(project.settings, np.array([pipe.diameter_mm for pipe in pipes]))[owner]
         for width in np.unique(widths).tolist():
             draw_segments(painter, segments[widths == width], colour, width + 2 + 2 * rim_px)
-    if not (others := [item for item in items if item.kind != "pipe"]):
+    if rows := road_rows(items):
+        segments, owner = road_lines(project.roads).on_screen(viewport)
+        _outline_roads(painter, segments[np.isin(owner, rows)], colour, rim_px)
+    if not (others := [item for item in items if item.kind not in ("pipe", "road")]):
         return
     radii = dict(zip((customer.id for customer in project.customers), radii_px(viewport, scene).tolist(), strict=True))
     for item in others:
@@ -61,6 +67,17 @@ def radii_px(viewport: Viewport, scene: Scene) -> Floats:
     """Customers grow a little as the map closes in."""
     demand_m3d = np.array([customer.demand_m3d for customer in scene.project.customers], dtype=float)
     return customer_radii_px(demand_m3d) * min(max((8 / viewport.m_per_px) ** 0.35, 0.6), 1.7)
+
+
+def _outline_roads(painter: QPainter, segments: Floats, colour: QColor, rim_px: float) -> None:
+    """Roads lie under the marks, so the middle is cut out again for their own colour to show."""
+    if len(segments) > _MOST_CASED:
+        draw_segments(painter, segments, colour, 0)
+        return
+    draw_segments(painter, segments, colour, 2 * rim_px)
+    painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationOut)
+    draw_segments(painter, segments, colour, rim_px - 1)
+    painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
 
 
 def _pipes(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
@@ -81,6 +98,18 @@ def _pipes(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
         for row in np.unique(rows[chosen]).tolist():
             colour = colouring.entries[row].colour if row >= 0 else theme.muted
             draw_segments(painter, segments[chosen & (rows == row)], colour, width)
+    _joints(painter, viewport, scene, [score.plan.pipes[row] for row in np.unique(owner).tolist()])
+    locked = [middle_of(score.plan.pipes[row].route.xy) for row in np.flatnonzero(scene.locked).tolist()]
+    for _, at in _spaced(viewport, locked, _LOCK_GAP_PX):
+        draw_lock(painter, at, theme)
+
+
+def _joints(painter: QPainter, viewport: Viewport, scene: Scene, pipes: list[Pipe]) -> None:
+    """Close up, a dot shows where one pipe ends and the next begins."""
+    if len(pipes) <= _MOST_JOINTED:
+        routes = [pipe.route for pipe in pipes if pipe.length_m > _SHORTEST_JOINTED_PX * viewport.m_per_px]
+        for xy in dict.fromkeys(xy for route in routes for xy in (route.first, route.last)):
+            draw_dot(painter, viewport.point(xy), 2.3, scene.theme.halo, pen(scene.theme.purples[2]))
 
 
 def _customers(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
@@ -102,15 +131,20 @@ def _plants(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
 
 def _warnings(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
     """Every troubled place has a red rim; as many as have room also get a sign."""
-    places = np.array([_middle(item_points(item, scene.project, scene.plan)) for item in scene.troubled])
-    screen = viewport.to_screen(places.reshape(-1, 2))
+    places = [middle_of(item_points(item, scene.project, scene.plan)) for item in scene.troubled]
+    for row, at in _spaced(viewport, places, _WARNING_GAP_PX):
+        draw_warning(painter, at - QPointF(0, 24 if scene.troubled[row].kind == "plant" else 14), scene.theme)
+
+
+def _spaced(viewport: Viewport, places: list[Floats], gap_px: float) -> Iterator[tuple[int, QPointF]]:
+    """The row and the pixel of each place in view that is clear of those before it."""
+    screen = viewport.to_screen(np.array(places).reshape(-1, 2))
     free = np.ones(len(screen), dtype=bool)
     for row in viewport.rows_in_view(screen):
         if free[row]:
-            free &= abs(screen - screen[row]).max(axis=1) > _WARNING_GAP_PX
-            lift = 24 if scene.troubled[row].kind == "plant" else 14
-            draw_warning(painter, QPointF(screen[row, 0], screen[row, 1] - lift), scene.theme)
+            free &= abs(screen - screen[row]).max(axis=1) > gap_px
+            yield row, QPointF(*screen[row])
 
 
-def _middle(points: Floats) -> Floats:
+def middle_of(points: Floats) -> Floats:
     return np.asarray((points[(len(points) - 1) // 2] + points[len(points) // 2]) / 2)

@@ -47,6 +47,17 @@ class Scene:
         return self.score.plan if self.score else None
 
     @property
+    def is_sketch(self) -> bool:
+        """On a local grid, with no terrain to give the eye a hold."""
+        return self.project.crs is None and self.project.terrain is None
+
+    @cached_property
+    def locked(self) -> Bools:
+        """Which pipes are locked, of those that are shown."""
+        locked = np.array([pipe.locked for pipe in (self.plan.pipes if self.plan else ())], dtype=bool)
+        return locked & (self.built | self.shows("future")) & self.shows("pipes")
+
+    @property
     def units(self) -> Units:
         return Units(self.project.settings)
 

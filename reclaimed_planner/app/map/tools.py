@@ -24,11 +24,21 @@ class Pointer:
     def adds(self) -> bool:
         return bool(self.modifiers & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier))
 
+    @property
+    def shift(self) -> bool:
+        return bool(self.modifiers & Qt.KeyboardModifier.ShiftModifier)
+
 
 class MapTool:
-    """Every method is optional. Call `view.update()` when what `paint` draws has changed."""
+    """Every method is optional. Call `view.update()` when what `paint` draws has changed.
+
+    A click, drop or key may raise `InputError`, whose message the view passes on to the user.
+    """
 
     cursor = Qt.CursorShape.ArrowCursor
+
+    def enter(self, view: "MapView") -> None:
+        """This tool has taken over."""
 
     def hover(self, view: "MapView", pointer: Pointer) -> None:
         """The pointer moved with no button down."""
@@ -68,7 +78,7 @@ class InspectTool(MapTool):
 
     def hover(self, view: "MapView", pointer: Pointer) -> None:
         item = view.item_at(pointer.xy)
-        item = None if item and item.kind == "area" else item
+        item = None if item and item.kind in ("area", "road") else item  # these are under the pointer nearly everywhere
         view.set_hovered(item)
         view.setCursor(Qt.CursorShape.PointingHandCursor if item else self.cursor)
         view.setToolTip(plain_tip(summarise(view.scene, item)) if item else "")

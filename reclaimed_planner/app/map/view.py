@@ -1,6 +1,7 @@
 """The map widget. Any number of them can show one document."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,7 @@ from reclaimed_planner.app.map.tools import InspectTool, MapTool, Pointer
 from reclaimed_planner.app.map.viewport import Viewport, bounds_of
 from reclaimed_planner.app.theme import map_theme
 from reclaimed_planner.model.arrays import XY
+from reclaimed_planner.model.errors import InputError
 
 _REST_MS = 140
 _ARROWS: dict[int, tuple[int, int]] = {
@@ -38,6 +40,8 @@ class MapView(QWidget):
     moved = Signal(Viewport)
     pointed = Signal(float, float)
     tool_changed = Signal()
+    refused = Signal(str)
+    """Why the tool's last edit could not be made."""
 
     def __init__(self, document: Document, plan_name: str | None = None) -> None:
         super().__init__()
@@ -46,7 +50,9 @@ class MapView(QWidget):
         self.tool: MapTool = InspectTool()
         self.hovered: Item | None = None
         self._scene: Scene | None = None
-        self._fits_all = True
+        self._fits_all, self._all = True, project_bounds(document.project)
+        self.pointer: Pointer | None = None
+        """Where the pointer is, while it is over the map."""
         self._backdrop, self._marks, self._foreground = CachedLayer(), CachedLayer(), CachedLayer()
         self._overview: Snapshot | None = None
         self._pressed: Pointer | None = None
@@ -85,6 +91,8 @@ class MapView(QWidget):
         self.tool, self._pressed, self._tool_drags = tool, None, False
         self.setCursor(tool.cursor)
         self.setToolTip("")
+        self.hovered = None
+        tool.enter(self)
         self.update()
         self.tool_changed.emit()
 
@@ -109,9 +117,8 @@ class MapView(QWidget):
         self.look_at(self.viewport.zoomed(factor, self.viewport.rect.center() if about is None else about))
 
     def zoom_to_all(self) -> None:
-        self.look_at(self.viewport.fitted(project_bounds(self.document.project)))
-        self._fits_all = True
-        self._rest.stop()
+        self._all = project_bounds(self.document.project)
+        self._fit_all()
 
     def zoom_to(self, items: Iterable[Item]) -> None:
         points = [item_points(item, self.scene.project, self.scene.plan) for item in items]
@@ -141,15 +148,16 @@ class MapView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.viewport = replace(self.viewport, width=max(self.width(), 1), height=max(self.height(), 1))
-        if self._fits_all:
-            self.zoom_to_all()
+        if self._fits_all:  # to the same ground as before, or the map would jump while a town is being drawn
+            self._fit_all()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange):
             self.redraw()
 
     def leaveEvent(self, event: QEvent) -> None:
-        self.set_hovered(None)
+        self.pointer = self.hovered = None
+        self.update()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom(1.3 ** (event.angleDelta().y() / 120), event.position())
@@ -175,7 +183,7 @@ class MapView(QWidget):
             self._pan_from = pointer.pixel
             return
         self.pointed.emit(*pointer.xy)
-        (self.tool.drag if self._tool_drags else self.tool.hover)(self, pointer)
+        self._follow(pointer)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         pointer, left = self._pointer(event), event.button() == Qt.MouseButton.LeftButton
@@ -186,25 +194,61 @@ class MapView(QWidget):
             self.update()
         elif left and self._tool_drags:
             self._tool_drags = False
-            self.tool.drop(self, pointer)
+            with self.refusals():
+                self.tool.drop(self, pointer)
         elif left and self._pressed:
             self._pressed = None
-            self.tool.click(self, pointer)
-        elif event.button() == Qt.MouseButton.RightButton:
-            self.tool.right_click(self, pointer)
+            with self.refusals():
+                self.tool.click(self, pointer)
+        elif event.button() == Qt.MouseButton.RightButton and not self._tool_drags:
+            with self.refusals():
+                self.tool.right_click(self, pointer)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             self._pressed = None
-            self.tool.double_click(self, self._pointer(event))
+            with self.refusals():
+                self.tool.double_click(self, self._pointer(event))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if self.tool.key(self, event):
-            return
-        if event.key() in _ARROWS:
-            self.look_at(self.viewport.panned(QPointF(*_ARROWS[event.key()])))
-        else:
-            super().keyPressEvent(event)
+        with self.refusals():
+            if event.key() == Qt.Key.Key_Shift:
+                self._follow_keys(event.modifiers() | Qt.KeyboardModifier.ShiftModifier)
+            elif event.key() in _ARROWS:
+                self.look_at(self.viewport.panned(QPointF(*_ARROWS[event.key()])))
+            elif not self.tool.key(self, event):
+                super().keyPressEvent(event)
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Shift:
+            self._follow_keys(event.modifiers() & ~Qt.KeyboardModifier.ShiftModifier)
+
+    @contextmanager
+    def refusals(self) -> Iterator[None]:
+        """Tell the user of an edit that is refused. The tool stays as it is, with whatever has been drawn."""
+        try:
+            yield
+        except InputError as error:
+            self.refused.emit(str(error))
+        self.update()
+
+    def follow_again(self) -> None:
+        """Have the tool look afresh at what is under the pointer."""
+        if self.pointer:
+            self._follow_keys(self.pointer.modifiers)
+
+    def _follow_keys(self, modifiers: Qt.KeyboardModifier) -> None:
+        if self.pointer:
+            self._follow(Pointer(self.pointer.pixel, self.viewport.to_ground(self.pointer.pixel), modifiers))
+
+    def _follow(self, pointer: Pointer) -> None:
+        self.pointer = pointer
+        (self.tool.drag if self._tool_drags else self.tool.hover)(self, pointer)
+
+    def _fit_all(self) -> None:
+        self.look_at(self.viewport.fitted(self._all))
+        self._fits_all = True
+        self._rest.stop()
 
     def _snapshots(self) -> tuple[Snapshot, Snapshot, Snapshot]:
         scene, viewport, selection = self.scene, self.viewport, self.document.selection

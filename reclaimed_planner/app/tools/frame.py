@@ -1,0 +1,85 @@
+"""The strip of tools beside the map, and the bar above it with the chosen tool's fields and hint."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QPainter, QPaintEvent
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QToolBar, QWidget
+
+from reclaimed_planner.app.map.view import MapView
+from reclaimed_planner.app.tools.banner import Banner
+from reclaimed_planner.app.tools.base import Tool
+from reclaimed_planner.app.tools.options import Options
+from reclaimed_planner.app.tools.search import SearchBox
+from reclaimed_planner.app.widgets import plain_label
+
+
+class _Hint(QLabel):
+    """Takes the room that is left, and ends in dots where that is too little."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setPen(self.palette().placeholderText().color())
+            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
+
+
+class ToolFrame(QWidget):
+    def __init__(self, view: MapView, groups: Sequence[Sequence[QAction]]) -> None:
+        super().__init__()
+        self._view = view
+        self.options, self.search, self.banner = Options(view.document), SearchBox(view), Banner(view)
+        self.title, self.hint = plain_label(bold=True, wrap=False), _Hint()
+        self.strip, self._bar = _strip(groups), self._make_bar()
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(0)
+        self._grid.addWidget(self.strip, 0, 0, 2, 1)
+        self._grid.addWidget(self._bar, 0, 1)
+        self.options.chosen.connect(view.setFocus)
+        self.options.chosen.connect(view.follow_again)
+        view.tool_changed.connect(self._show_tool)
+
+    def wrap(self, maps: QWidget) -> None:
+        """Take the widget's place in its layout, with the widget inside."""
+        if (parent := maps.parentWidget()) and (layout := parent.layout()):
+            layout.replaceWidget(maps, self)
+        self._grid.addWidget(maps, 1, 1)
+
+    def show_tools(self, shown: bool) -> None:
+        self.strip.setVisible(shown)
+        self._bar.setVisible(shown)
+
+    def _make_bar(self) -> QWidget:
+        bar = QWidget()
+        row = QHBoxLayout(bar)
+        row.setContentsMargins(6, 0, 4, 0)
+        row.setSpacing(12)
+        for widget in (self.title, self.options, self.hint, self.search):
+            row.addWidget(widget, int(widget is self.hint))
+        # The same size with any tool, or the map would jump.
+        bar.setFixedHeight(max(self.options.sizeHint().height(), self.search.sizeHint().height()) + 6)
+        bar.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        return bar
+
+    def _show_tool(self) -> None:
+        tool = self._view.tool
+        title, hint, fields = (tool.title, tool.hint, tool.fields) if isinstance(tool, Tool) else ("", "", ())
+        self.title.setText(title)
+        self.hint.setText(hint)
+        self.hint.setToolTip(hint)
+        self.options.show_only(fields)
+
+
+def _strip(groups: Sequence[Sequence[QAction]]) -> QToolBar:
+    strip = QToolBar(orientation=Qt.Orientation.Vertical, iconSize=QSize(20, 20))
+    strip.setAccessibleName("Map tools")
+    for number, actions in enumerate(groups):
+        if number:
+            strip.addSeparator()
+        strip.addActions(actions)
+    return strip
