@@ -69,13 +69,16 @@ def road_route(project: Project, start: XY, end: XY) -> Floats | None:
     if not options:
         return None
     edges, taps = min(options, key=lambda option: lengths_of(option[1] - ends).sum())
-    between = [] if edges[0] == edges[1] else _nodes_between(streets, edges, taps)
+    between = _nodes_between(streets, edges, taps)
     return _distinct(np.concatenate([ends[:1], taps[:1], streets.xy[between], taps[1:], ends[1:]]))
 
 
 def _nodes_between(streets: Streets, edges: Ints, taps: Floats) -> list[int]:
     cost, before = _spread(streets, int(edges[0]), *taps[0].tolist())
     exits, last_leg = _ways_off(streets, int(edges[1]), taps[1])
+    direct = np.hypot(*(taps[1] - taps[0])) * streets.cost_factor[edges[0]]
+    if edges[0] == edges[1] and direct <= (cost[exits] + last_leg).min():  # on a dear road, going round may cost less
+        return []
     nodes = [int(exits[(cost[exits] + last_leg).argmin()])]
     while before[nodes[-1]] != len(streets.xy):
         nodes.append(int(before[nodes[-1]]))

@@ -7,10 +7,12 @@ import numpy as np
 import shapely
 
 from reclaimed_planner.geo.segments import Segments, lengths_of, nearest_on, segments_of
-from reclaimed_planner.model.arrays import XY, Objects
+from reclaimed_planner.model.arrays import XY, Floats, Objects
 from reclaimed_planner.model.memo import memo_by_identity
 from reclaimed_planner.model.plan import Pipe, Plan
 from reclaimed_planner.model.project import Project
+
+_SAMPLES = 3
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,19 @@ def snap_point(project: Project, plan: Plan | None, xy: XY, within_m: float) -> 
     if found := _on_lines(segments_of(project.roads.lines), xy, within_m):
         return Snap(found[1], "road", project.roads.ids[found[0]])
     return Snap(xy)
+
+
+def pipe_at(plan: Plan, xy: XY, within_m: float) -> str | None:
+    found = _on_lines(segments_of(_pipe_lines(plan.pipes)), xy, within_m)
+    return plan.pipes[found[0]].id if found else None
+
+
+def length_beside_pipes_m(plan: Plan, xy: Floats, within_m: float = 0.05) -> float:
+    """About how much of a line runs where the plan already has a pipe, going by a few points on each step."""
+    steps, shares = np.diff(xy, axis=0), (np.arange(_SAMPLES) + 0.37) / _SAMPLES
+    points = shapely.points((xy[:-1, None] + steps[:, None] * shares[:, None]).reshape(-1, 2))
+    near = np.unique(segments_of(_pipe_lines(plan.pipes)).index.query(points, "dwithin", within_m)[0])
+    return float(lengths_of(steps)[near // _SAMPLES].sum() / _SAMPLES)
 
 
 @memo_by_identity(keep=2)

@@ -1,6 +1,7 @@
 """Edits that change where pipes run. Each takes the project and a plan's name, and returns a new project."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +9,11 @@ import shapely
 
 from reclaimed_planner.geo.routing import road_route, trace_route
 from reclaimed_planner.geo.segments import lengths_of, nearest_on
-from reclaimed_planner.geo.snapping import snap_point
+from reclaimed_planner.geo.snapping import pipe_at, snap_point
 from reclaimed_planner.geo.survey import survey_once
 from reclaimed_planner.hydraulics.network import Network, build_network
 from reclaimed_planner.model.arrays import XY, Floats
-from reclaimed_planner.model.attachment import SAME_PLACE_M, reattach
+from reclaimed_planner.model.attachment import SAME_PLACE_M, reattach, rename_nodes
 from reclaimed_planner.model.edits import put_plan
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.naming import as_ids, fresh_ids
@@ -56,6 +57,20 @@ def split_pipe(project: Project, plan: str, pipe: str, near: XY) -> Project:
     return put_plan(project, _split(project, reattach(project.plan(plan), project.sites), pipe, near))
 
 
+def join_customers_on(project: Project, plan: str, pipe: str) -> Project:
+    """Split the pipe at each customer who stands on it and has no pipe yet. The new parts are the plan's last."""
+    new = project.plan(plan)
+    line = shapely.LineString(new.pipe(pipe).route.xy)
+    loose = [customer for customer in project.customers if customer.id not in new.node_xy]
+    places = shapely.points(np.reshape([customer.xy for customer in loose], (-1, 2)))
+    rows = np.flatnonzero(shapely.dwithin(line, places, SAME_PLACE_M / 2))
+    for row in rows[np.argsort(-shapely.line_locate_point(line, places[rows]))].tolist():
+        with suppress(InputError):  # it shares its place with a node
+            new = _split(project, new, pipe, loose[row].xy)
+            new = rename_nodes(new, {new.pipes[-1].start: loose[row].id})
+    return put_plan(project, new) if len(rows) else project
+
+
 def reroute_pipe(
     project: Project, plan: str, pipe: str, via: Sequence[XY] = (), *, straight: bool | Sequence[bool] = False
 ) -> Project:
@@ -72,6 +87,8 @@ def connect_customers(project: Project, plan: str, customers: Iterable[str]) -> 
     for name in as_ids(customers):
         if name not in rows:
             raise InputError(f"There is no customer {name!r}.")
+        if (pipe := pipe_at(project.plan(plan), project.sites[name].xy, SAME_PLACE_M / 2)) is not None:
+            project = join_customers_on(project, plan, pipe)
         network = build_network(project, project.plan(plan))
         if network.forest.plant[network.node_index[name]] < 0:
             allowed = sizes_allowed(project.settings, network.customers.peak_m3s[rows[name], -1:])[0]

@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QDialogButtonBox, QInputDialog
 
 from reclaimed_planner.app.features.drawing import TOOLS
 from reclaimed_planner.model.edits import new_plan
-from reclaimed_planner.model.site_edits import change_site
+from reclaimed_planner.model.site_edits import add_site, change_site
+from reclaimed_planner.model.sites import Customer
 from reclaimed_planner.planning.drawing import draw_pipe
 from reclaimed_planner.scoring.score import evaluate_plan
 from tests.app.planner import LEFT, RIGHT, SHIFT, Planner
@@ -119,6 +120,23 @@ def test_a_refused_edit_says_why_and_keeps_the_drawing(planner):
     assert len(planner.document.plan.pipes[0].route.xy) == 4
 
 
+def test_a_pipe_serves_the_customers_that_stand_on_its_way(planner):
+    planner.open(add_site(add_site(BLOCK, Customer("C3", 0, 200, 10)), Customer("C4", 0, 600, 10)))
+    planner.choose("tool.pipe")
+    planner.click((0, 0), (700, 600))
+    assert (sorted(lengths(planner)), planner.document.score.unserved) == ([200, 400, 700], ("C1",))
+    planner.click((0, 0))
+    assert "beside" in planner.preview((900, 600))
+    assert "beside" not in planner.preview((900, 0))
+
+
+def test_connect_joins_a_customer_who_stands_on_a_pipe(planner, user):
+    planner.open(change_site(PIPED, "C2", x=400, y=0))
+    planner.choose("pipes.connect")
+    user.wait()
+    assert (lengths(planner), planner.document.score.feasible) == ([400, 600], True)
+
+
 def test_a_loop_can_be_closed(planner):
     planner.open(PIPED)
     planner.choose("tool.pipe")
@@ -196,7 +214,7 @@ def test_a_forbidden_or_dear_road_is_shown_and_avoided(planner, how):
     assert planner.map.grab().toImage().pixel(spot) != before
     planner.choose("tool.pipe")
     planner.click((0, 0), (1000, 0))
-    assert lengths(planner) == pytest.approx([2200])
+    assert sum(lengths(planner)) == pytest.approx(2200)
 
 
 def test_each_tool_has_a_key_of_its_own(planner, user):

@@ -1,4 +1,4 @@
-"""How soon the example shows, how fast the map pans, and how soon an edit is redrawn."""
+"""How soon the example shows, how fast the map pans, and how soon an edit is scored and redrawn."""
 
 import os
 import statistics
@@ -18,6 +18,9 @@ from reclaimed_planner.model.plan import Pipe, Plan, Route
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.roads import Roads
 from reclaimed_planner.model.sites import Customer, Plant
+from reclaimed_planner.scoring.score import score_plan
+from tests.cases import porto_alegre
+from tests.towns import random_tree
 
 START = """
 import sys, time
@@ -108,3 +111,66 @@ def test_an_edit_of_2_000_pipes_is_rescored_and_redrawn_within_100_ms(window):
         times_ms.append((time.perf_counter() - started) * 1e3)
     print(f"\nMedian {statistics.median(times_ms):.0f} ms, worst {max(times_ms):.0f} ms")
     assert statistics.median(times_ms) <= 100
+
+
+def run_in_wntr(score, folder):
+    """The quickest way that WNTR has: one model whose time steps are the years. Gives heads by year and node."""
+    import wntr
+
+    network, model = score.network, wntr.network.WaterNetworkModel()
+    model.options.time.duration = 3600 * (network.years - 1)
+    demand_m3s = network.at_nodes(network.customers.peak_m3s)
+    for node, name in enumerate(network.node_ids):
+        if node < network.plant_count:
+            model.add_pattern(name, network.plant_level_m[node] + score.solution.pump_head_m[node])
+            model.add_reservoir(name, 1.0, name)
+        elif (most := demand_m3s[node].max()) > 0:
+            model.add_pattern(name, demand_m3s[node] / most)
+            model.add_junction(name, most, name, network.level_m[node])
+        else:
+            model.add_junction(name, elevation=network.level_m[node])
+    for row, pipe in enumerate(score.plan.pipes):
+        model.add_pipe(pipe.id, pipe.start, pipe.end, pipe.length_m, network.bore_m[row], network.roughness[row])
+    results = wntr.sim.EpanetSimulator(model).run_sim(file_prefix=str(folder / "model"))
+    return results.node["head"][list(network.node_ids)].to_numpy()
+
+
+def test_scoring_an_edit_is_thirty_times_as_fast_as_wntr(tmp_path):
+    project = random_tree(1, pipes=2000)
+    run_in_wntr(score_plan(project, project.plan()), tmp_path)  # neither side pays for its first use
+    ours_s, theirs_s = [], []
+    for number in range(1, 8):
+        project = step_diameter(project, "Tree", [f"L{number}"], 1)
+        started = time.perf_counter()
+        score = score_plan(project, project.plan())
+        scored = time.perf_counter()
+        heads_m = run_in_wntr(score, tmp_path)
+        ours_s.append(scored - started)
+        theirs_s.append(time.perf_counter() - scored)
+    ours, theirs = statistics.median(ours_s), statistics.median(theirs_s)
+    print(f"\nScoring {ours * 1e3:.1f} ms, WNTR {theirs * 1e3:.0f} ms: {theirs / ours:.0f} times as fast")
+    assert pytest.approx(score.solution.head_m, rel=1e-3, abs=0.05) == heads_m.T
+    assert theirs / ours >= 30
+
+
+@pytest.mark.parametrize("city", ["grid", "porto-alegre"])
+def test_a_pipe_follows_the_pointer_at_thirty_frames_a_second(window, qtbot, request, city):
+    if city == "porto-alegre":
+        window.document.open(porto_alegre(request.getfixturevalue("shared")))
+    view, project = window.map, window.document.project
+    window.commands["tool.pipe"].trigger()
+    started = time.perf_counter()
+    qtbot.waitUntil(lambda: view.tool.kit.router.prepare(project), timeout=60_000)
+    ready_s, times_ms = time.perf_counter() - started, []
+    qtbot.mouseClick(view, Qt.MouseButton.LeftButton, pos=view.viewport.point(project.plants[0].xy).toPoint())
+    for customer in project.customers[:: max(len(project.customers) // 60, 1)]:
+        started = time.perf_counter()
+        qtbot.mouseMove(view, view.viewport.point(customer.xy).toPoint())
+        view.repaint()
+        times_ms.append((time.perf_counter() - started) * 1e3)
+    median_ms = statistics.median(times_ms)
+    print(
+        f"\n{len(project.roads):,} roads ready in {ready_s:.1f} s; median {median_ms:.0f} ms, worst {max(times_ms):.0f}"
+    )
+    assert "to lay" in view.tool.note[0]
+    assert median_ms <= 1000 / 30

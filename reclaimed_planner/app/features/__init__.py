@@ -3,6 +3,7 @@
 from reclaimed_planner.app.features import (
     about,
     checking,
+    comparing,
     connecting,
     drawing,
     editing,
@@ -28,6 +29,7 @@ FEATURES = (
     roads.FEATURE,
     editing.FEATURE,
     results.FEATURE,
+    comparing.FEATURE,
     checking.FEATURE,
     about.FEATURE,
 )

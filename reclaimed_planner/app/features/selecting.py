@@ -1,7 +1,7 @@
 """Selecting by tracing or by id, and deleting the selection."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtGui import QKeySequence
@@ -21,7 +21,7 @@ from reclaimed_planner.scoring.tracing import Trace, downstream_of, path_to_plan
 _ON_THE_NETWORK = ("pipe", "junction", "customer", "plant")
 
 
-def _traces(document: Document, score: Score, trace: Callable[..., Trace], from_the_plant: bool) -> Iterator[Item]:
+def _traces(document: Document, score: Score, trace: Callable[..., Trace], from_the_plant: bool) -> set[Item]:
     """What one trace has passed needs none of its own, so starting at the right end spares most of the work."""
     network, passed = score.network, set[Item]()
     rank = {node: place for place, node in enumerate(network.forest.order.tolist())}
@@ -38,7 +38,7 @@ def _traces(document: Document, score: Score, trace: Callable[..., Trace], from_
             found = trace(score, year=document.year, **{"pipe" if item.kind == "pipe" else "node": item.id})
             nodes = [Item(network.node_kind(network.node_index[node]), node) for node in found.nodes]
             passed.update(nodes, (Item("pipe", pipe) for pipe in found.pipes))
-    return iter(passed)
+    return passed
 
 
 def _select_trace(trace: Callable[..., Trace], kinds: tuple[str, ...], nothing: str, window: Window) -> None:
@@ -60,9 +60,9 @@ def _can_trace(window: Window) -> bool:
 def _select_all(window: Window) -> None:
     """Roads and areas are left out, since nobody means to change those along with the pipes."""
     project, plan = window.document.project, window.document.plan
-    things = {"plant": project.plants, "customer": project.customers, "pipe": plan.pipes if plan else ()}
-    shown = [kind for kind in things if window.map.scene.shows(f"{kind}s")]
-    window.document.select(Item(kind, thing.id) for kind in shown for thing in things[kind])
+    items = [Item("plant", plant.id) for plant in project.plants] + [Item("customer", c.id) for c in project.customers]
+    items += [Item("pipe", pipe.id) for pipe in (plan.pipes if plan else ())]
+    window.document.select(item for item in items if window.map.scene.shows(f"{item.kind}s"))
 
 
 def _delete(window: Window) -> None:

@@ -55,7 +55,7 @@ class Scene:
     def locked(self) -> Bools:
         """Which pipes are locked, of those that are shown."""
         locked = np.array([pipe.locked for pipe in (self.plan.pipes if self.plan else ())], dtype=bool)
-        return locked & (self.built | self.shows("future")) & self.shows("pipes")
+        return np.asarray(locked & (self.built | self.shows("future")) & self.shows("pipes"))
 
     @property
     def units(self) -> Units:

@@ -54,7 +54,8 @@ class Tool(MapTool):
 
     def aim(self, view: MapView, pointer: Pointer) -> Snap:
         plan = view.document.plan if view.scene.shows("pipes") else None
-        return snap_point(view.document.project, plan, pointer.xy, SNAP_PX * view.viewport.m_per_px)
+        xy = round(pointer.xy[0], 2), round(pointer.xy[1], 2)
+        return snap_point(view.document.project, plan, xy, SNAP_PX * view.viewport.m_per_px)
 
     def hover(self, view: MapView, pointer: Pointer) -> None:
         self.snap = self.aim(view, pointer)

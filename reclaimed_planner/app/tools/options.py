@@ -18,10 +18,6 @@ _KINDS = {
 }
 
 
-def cost_factor_box() -> QDoubleSpinBox:
-    return QDoubleSpinBox(prefix="× ", decimals=2, minimum=0.01, maximum=1000, singleStep=0.25, value=1)
-
-
 class Options(QWidget):
     chosen = Signal()
     """The user has finished with a field."""
@@ -33,7 +29,8 @@ class Options(QWidget):
         self.demand = QDoubleSpinBox(decimals=1, maximum=1e8, singleStep=10)
         self.demand.setGroupSeparatorShown(True)
         self.demand.setFixedWidth(self.fontMetrics().horizontalAdvance("1,000,000.0 gal/d") + 24)
-        self.start_year, self.year, self.cost_factor = QSpinBox(), QSpinBox(), cost_factor_box()
+        self.start_year, self.year = QSpinBox(), QSpinBox()
+        self.cost_factor = QDoubleSpinBox(prefix="× ", minimum=0.01, maximum=1000, singleStep=0.25, value=1)
         self.diameter, self.kind = QComboBox(), QComboBox()
         self.diameter.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.kind.addItems(list(_KINDS))
@@ -41,7 +38,7 @@ class Options(QWidget):
         self._row.setContentsMargins(0, 0, 0, 0)
         self._fields = {
             "demand": self._add("Demand", self.demand),
-            "start_year": self._add("From", self.start_year),
+            "start_year": self._add("Joins", self.start_year),
             "diameter": self._add("Diameter", self.diameter),
             "year": self._add("Built in", self.year),
             "cost_factor": self._add("Cost factor", self.cost_factor),

@@ -14,7 +14,7 @@ from reclaimed_planner.app.map.view import MapView
 from reclaimed_planner.app.tools.base import Kit, LineTool, Tool
 from reclaimed_planner.app.tools.router import Leg, find_leg
 from reclaimed_planner.app.tools.sketch import paint_line
-from reclaimed_planner.geo.snapping import Snap
+from reclaimed_planner.geo.snapping import Snap, length_beside_pipes_m
 from reclaimed_planner.model.arrays import XY, Floats
 from reclaimed_planner.model.edits import new_plan
 from reclaimed_planner.model.errors import InputError
@@ -110,10 +110,12 @@ class PipeTool(_RouteTool):
         units, snap = view.document.units, self.snap
         length_m, price = price_route(view.document.project, xy, self.kit.options.diameter_mm)
         ends = f"Ends at {snap.id}" if snap and snap.kind in ("node", "pipe") else ""
-        return [f"{units.text('length', length_m)}, {units.text('money', price)}", ends]
+        doubles = view.document.plan is not None and length_beside_pipes_m(view.document.plan, xy) > 1
+        beside = "Runs beside a pipe. To branch off, start on that pipe." if doubles else ""
+        return [f"{units.text('length', length_m)}, {units.text('money', price)} to lay", ends, beside]
 
     def commit(self, view: MapView) -> None:
-        from reclaimed_planner.planning.drawing import draw_pipe
+        from reclaimed_planner.planning.drawing import draw_pipe, join_customers_on
 
         document, options, straight = view.document, self.kit.options, [leg.straight for leg in self.legs]
         project, plan = with_a_plan(document)
@@ -121,8 +123,10 @@ class PipeTool(_RouteTool):
             project, plan, self.points, straight=straight, diameter_mm=options.diameter_mm, year=options.year.value()
         )
         pipe = project.plan(plan).pipes[-1]
-        document.edit(f"Draw pipe {pipe.id}", project, show_plan=plan)
-        document.select([Item("pipe", pipe.id)])
+        joined = join_customers_on(project, plan, pipe.id)
+        parts = joined.plan(plan).pipes[len(project.plan(plan).pipes) - 1 :]
+        document.edit(f"Draw pipe {pipe.id}", joined, show_plan=plan)
+        document.select(Item("pipe", part.id) for part in parts)
         document.show_year(max(document.year, pipe.year))
 
 

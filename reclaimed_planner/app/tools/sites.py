@@ -50,7 +50,10 @@ class DraggingTool(Tool):
         return dragging is not None
 
     def paint(self, view: MapView, painter: QPainter) -> None:
-        (self.dragging or super()).paint(view, painter)
+        if self.dragging:
+            self.dragging.paint(view, painter)
+        else:
+            super().paint(view, painter)
 
 
 class _SiteAim(Tool):
