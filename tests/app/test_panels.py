@@ -7,11 +7,7 @@ from reclaimed_planner.app.items import Item
 from reclaimed_planner.app.map.picking import summarise
 from reclaimed_planner.model.settings import Display
 from reclaimed_planner.scoring.score import score_plan
-
-
-def cells(panel, title):
-    column = [column.title for column in panel.model.table.columns].index(title)
-    return [panel.model.index(row, column).data() for row in range(panel.model.rowCount())]
+from tests.app.grids import cells, column_of
 
 
 def click_row(user, panel, row):
@@ -35,7 +31,7 @@ def test_a_sorted_table_shares_its_selection_with_the_map(window, user):
     click_row(user, panel, 1)
     chosen = window.document.selection
     for _ in range(2):
-        user.click(header.viewport(), QPoint(header.sectionViewportPosition(4) + 20, 8))
+        user.click(header.viewport(), QPoint(header.sectionViewportPosition(column_of(panel, "Length")) + 20, 8))
     lengths = [int(text.replace(",", "")) for text in cells(panel, "Length")]
     assert lengths == sorted(lengths, reverse=True)
     assert {panel.model.items[row] for row in panel.view.selected_rows()} == chosen == window.document.selection
@@ -44,7 +40,7 @@ def test_a_sorted_table_shares_its_selection_with_the_map(window, user):
     longest = max(window.document.plan.pipes, key=lambda pipe: pipe.length_m)
     assert window.document.selection == {Item("pipe", longest.id)}
     user.qtbot.keySequence(panel.view, "Ctrl+C")
-    assert QApplication.clipboard().text().splitlines()[1].startswith(f"{longest.id}\t{longest.start}\t")
+    assert QApplication.clipboard().text() == f"{longest.id}\n"
 
 
 def test_a_hidden_table_waits_until_it_is_shown(window, user):
@@ -72,8 +68,8 @@ def test_a_problem_leads_to_its_place_and_year(window, user, starved):
 def test_every_kind_of_item_has_properties(window):
     project, network = window.document.project, window.document.score.network
     expected = {
-        Item("customer", "A1-01"): ("Demand", "86 m³/d"),
-        Item("plant", "W1"): ("Capacity", "12,000 m³/d"),
+        Item("customer", "A1-01"): ("Plant", "W1"),
+        Item("plant", "W1"): ("Supply in 2046", "5,880 m³/d"),
         Item("area", "A3"): ("Customers", str(sum(customer.area == "A3" for customer in project.customers))),
         Item("junction", network.node_ids[-1]): ("Ground", f"{network.level_m[-1]:.1f} m"),
     }
@@ -86,7 +82,7 @@ def test_every_kind_of_item_has_properties(window):
 def test_us_units_reach_the_panels(window, example):
     window.document.open(replace(example, settings=replace(example.settings, display=Display("us"))))
     window.document.select([Item("plant", "W1")])
-    assert window.panels["properties"].sheet.facts["Ground"] == "120.7 ft"
+    assert window.panels["properties"].fields["plant"].editors["Ground"].text().startswith("120.7")
     assert window.panels["score"].sheet.facts["Least pressure"].endswith("psi")
 
 

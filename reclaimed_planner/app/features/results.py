@@ -29,6 +29,7 @@ def _problems_panel(window: Window) -> TablePanel:
     panel = ProblemsPanel(window.document, window.jobs)
     panel.activated.connect(lambda: window.map.zoom_to(window.document.selection))
     panel.activated.connect(show_worst_year)
+    panel.connect_selected.connect(window.commands["pipes.connect"].trigger)
     return panel
 
 

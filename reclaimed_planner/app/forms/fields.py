@@ -79,7 +79,8 @@ class SettingField:
         if self.key == "hydraulics.roughness":
             unit, default = ROUGHNESS_UNITS[formula], self._text(DEFAULT_ROUGHNESS[formula])
         self.unit.setText(unit.replace("{currency}", units.settings.economics.currency))
-        self.note.setText(f"Default: {default} ({spec.source})")
+        in_dollars = " US dollars" if "{currency}" in spec.unit and self._default is not None else ""
+        self.note.setText(f"Default: {default}{in_dollars} ({spec.source})")
         if isinstance(self.editor, QLineEdit):
             self.editor.setPlaceholderText(default)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QGridLayout, QLineEdit, QTabWidget, QWidget
 
 from reclaimed_planner.app.document import Document
@@ -47,6 +48,8 @@ class SettingsDialog(QDialog):
         self.catalogue, self.tabs = CataloguePage(document.units), QTabWidget()
         self.errors, self.remark = Notice(), plain_label(muted=True)
         self.buttons = QDialogButtonBox(_Button.Ok | _Button.Apply | _Button.Cancel)
+        for button in self.buttons.buttons():
+            button.setIcon(QIcon())
         self._add_pages()
         self._connect()
         self.remark.hide()
@@ -83,7 +86,7 @@ class SettingsDialog(QDialog):
         self.tabs.addTab(self.catalogue, "Pipe catalogue")
         grids["Project"].addWidget(plain_label("Title"), 0, 0)
         grids["Project"].addWidget(self.title, 0, 1, 1, 3)
-        for key, field in sorted(self.fields.items(), key=lambda pair: not pair[0].startswith("display")):
+        for key, field in sorted(self.fields.items(), key=lambda pair: _place(pair[0])):
             grid = grids[page_of.get(key.split(".")[0], "Other")]
             row = grid.rowCount()
             for column, widget in enumerate((field.label, field.editor, field.unit, field.note)):
@@ -186,6 +189,11 @@ class SettingsDialog(QDialog):
         changed += ["the pipe catalogue"] * (old.settings.catalogue != project.settings.catalogue)
         changed += ["the title"] * (old.title != project.title)
         return f"Change {changed[0] if len(changed) == 1 else 'settings'}"
+
+
+def _place(key: str) -> int:
+    sections = [*(section for page in _PAGES.values() for section in page), key.split(".")[0]]
+    return sections.index(sections[-1])
 
 
 def _names(problem: str, key: str) -> bool:

@@ -1,24 +1,22 @@
 """The problems in plain words, with a way to cure the chosen one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QTableView
 
 from reclaimed_planner.app.document import Document
+from reclaimed_planner.app.items import Item
 from reclaimed_planner.app.jobs import Job, JobRunner
 from reclaimed_planner.app.tables.definitions import PROBLEMS
 from reclaimed_planner.app.tables.panel import TablePanel
 from reclaimed_planner.app.widgets import menu_text
-from reclaimed_planner.model.edits import put_plan
 from reclaimed_planner.model.pipe_edits import set_diameter, set_year
-from reclaimed_planner.model.progress import Progress
-from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.words import counted
 from reclaimed_planner.scoring.cures import Cure, find_cure
 from reclaimed_planner.scoring.limits import Problem
-from reclaimed_planner.scoring.score import evaluate_plan
+from reclaimed_planner.scoring.score import Score
 from reclaimed_planner.scoring.tracing import path_to_plant
 
 _PAUSE_MS = 120
@@ -32,6 +30,8 @@ _ADVICE = {
 
 
 class ProblemsPanel(TablePanel):
+    connect_selected = Signal()
+
     def __init__(self, document: Document, jobs: JobRunner) -> None:
         super().__init__(document, PROBLEMS)
         self._jobs = jobs
@@ -47,7 +47,9 @@ class ProblemsPanel(TablePanel):
                 bar.addWidget(button)
         self._pause.timeout.connect(self._look_for_cure)
         self.cure.clicked.connect(lambda: self._remedy())
-        self.connect_all.clicked.connect(lambda: self._connect(document.score.unserved if document.score else ()))
+        self.connect_all.clicked.connect(
+            lambda: self._connect(_without_a_pipe(document.score) if document.score else ())
+        )
         self.go.clicked.connect(self._go)
         self.view.selectionModel().selectionChanged.connect(self._update_offer)
         self.filter.textChanged.connect(self._update_offer)
@@ -78,13 +80,13 @@ class ProblemsPanel(TablePanel):
             return
         self._asked = asked
         self._withdraw()
-        unserved = len(score.unserved) if score else 0
+        unserved = len(_without_a_pipe(score)) if score else 0
         self.connect_all.setText(f"Connect all {unserved:,}")
         self.connect_all.setVisible(unserved > 1)
         if score is None or problem is None:
             self.hint.setText("")
         elif problem.worst.kind == "unserved":
-            self._offer(f"{problem.worst.at}:", "Connect", partial(self._connect, (problem.worst.at,)))
+            self._offer_service(score, problem)
         else:
             self.hint.setText("Looking for a cure…")
             self._pause.start()
@@ -97,6 +99,7 @@ class ProblemsPanel(TablePanel):
 
     def _offer(self, hint: str, text: str, remedy: Callable[[], None]) -> None:
         self._remedy = remedy
+        self.cure.setToolTip("")
         self.hint.setText(hint)
         self.cure.setText(menu_text(text))
         self.cure.show()
@@ -108,14 +111,14 @@ class ProblemsPanel(TablePanel):
             self._job = self._jobs.start(
                 "Looking for a cure",
                 lambda _: find_cure(score, problem),
-                partial(self._show_cure, problem),
+                partial(self._show_cure, score, problem),
                 on_error=lambda error: self.hint.setText(f"The search for a cure failed: {error}"),
                 quiet=True,
             )
 
-    def _show_cure(self, problem: Problem, cure: Cure | None) -> None:
+    def _show_cure(self, score: Score, problem: Problem, cure: Cure | None) -> None:
         if cure is None:
-            self.hint.setText(f"{problem.worst.at}: {_ADVICE.get(problem.worst.kind, _NO_CURE)}")
+            self.hint.setText(f"{problem.worst.at}: {_advice(score, problem)}")
             return
         units = self.document.units
         label = f"Change {cure.pipe} to {units.size(cure.diameter_mm)}"
@@ -128,35 +131,34 @@ class ProblemsPanel(TablePanel):
         if document.plan is not None:
             document.edit(label, set_diameter(document.project, document.plan.name, cure.pipe, cure.diameter_mm))
 
-    def _connect(self, customers: tuple[str, ...]) -> None:
-        document, project, plan = self.document, self.document.project, self.document.plan
-        if plan is None or self._jobs.shown:
-            return
-
-        def keep(connected: Project) -> None:
-            if document.project is not project:
-                self.notice.say("The project changed meanwhile, so nothing was connected.")
-                return
-            whom = customers[0] if len(customers) == 1 else counted(len(customers), "customer")
-            document.edit(f"Connect {whom}", connected, show_plan=plan.name)
-
-        self._jobs.start("Connecting", partial(_serve, project, plan.name, customers), keep)
-
-
-def _serve(project: Project, plan: str, customers: tuple[str, ...], progress: Progress) -> Project:
-    """A branch for each customer who has none. Pipes on the way that would come too late are built sooner."""
-    from reclaimed_planner.planning.drawing import connect_customers  # routing loads SciPy
-
-    for done, customer in enumerate(customers):
-        progress(done / len(customers), f"Connecting {customer}")
-        project = connect_customers(project, plan, customer)
-    score = evaluate_plan(project, plan, epanet=False)
-    project = put_plan(project, score.plan)
-    for problem in score.problems:
-        if problem.worst.kind == "unserved" and problem.worst.at in customers:
-            year, laid = problem.years[0], project.plan(plan)
-            path = [laid.pipe(pipe) for pipe in path_to_plant(score, node=problem.worst.at).pipes]
-            project = set_year(
-                project, plan, [pipe.id for pipe in path if pipe.year > year and not pipe.existing], year
+    def _offer_service(self, score: Score, problem: Problem) -> None:
+        """A customer goes without for want of a pipe, or because its pipes come too late."""
+        customer, year, document = problem.worst.at, problem.years[0], self.document
+        path = map(score.plan.pipe, path_to_plant(score, node=customer).pipes)
+        if late := [pipe.id for pipe in path if pipe.year > year and not pipe.existing]:
+            label = f"Build {counted(len(late), 'pipe')} in {year}"
+            self._offer(
+                f"To serve {customer} in time:",
+                label,
+                lambda: document.edit(label, set_year(document.project, score.plan.name, late, year)),
             )
-    return project
+        else:
+            self._offer(f"To serve {customer}:", "Connect", partial(self._connect, [customer]))
+
+    def _connect(self, customers: Iterable[str]) -> None:
+        self.document.select(Item("customer", customer) for customer in customers)
+        self.connect_selected.emit()
+
+
+def _advice(score: Score, problem: Problem) -> str:
+    worst = problem.worst
+    if "pressure" in worst.kind:
+        place = {"pipe" if problem.place == "pipe" else "node": worst.at}
+        plant = path_to_plant(score, node=place.get("node"), pipe=place.get("pipe"), year=worst.year).nodes[:1]
+        if (*plant, worst.year) in score.plan.pinned_head_m:
+            return f"The head of {plant[0]} is pinned in {worst.year}. Change or unpin it under Pump heads."
+    return _ADVICE.get(worst.kind, _NO_CURE)
+
+
+def _without_a_pipe(score: Score) -> list[str]:
+    return [name for name in score.unserved if score.network.forest.plant[score.network.node_index[name]] < 0]

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from reclaimed_planner.app.theme import map_theme
 from reclaimed_planner.app.widgets import plain_label, side_by_side, stack
-from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.model.arrays import Bools, Floats
 from reclaimed_planner.model.units import Units
 from reclaimed_planner.scoring.score import Score
 from reclaimed_planner.scoring.tracing import Profile
@@ -52,13 +52,14 @@ class ProfileChart(QWidget):
             for name in ("ground", "most", "least", "static", "grade")
         }
         self.dots, self.breaches = pg.ScatterPlotItem(size=6, pen=None), pg.ScatterPlotItem(size=11, symbol="t")
+        self.low = pg.PlotCurveItem(antialias=True, connect="finite")
         self._cursor = pg.InfiniteLine()
         self._cursor.hide()
-        for item in (*self.curves.values(), self.dots, self.breaches, self._cursor):
+        for item in (*self.curves.values(), self.dots, self.low, self.breaches, self._cursor):
             self.plot.addItem(item, ignoreBounds=True)
         self.node_labels: list[_Label] = []
         self.size_labels: list[Any] = []
-        self._joints = pg.ScatterPlotItem(symbol="|")
+        self._joints = pg.PlotCurveItem(connect="pairs")
         self.plot.addItem(self._joints, ignoreBounds=True)
         self._shown: tuple[Profile, Score, int] | None = None
         self._nodes: list[_Label] = []
@@ -107,6 +108,10 @@ class ProfileChart(QWidget):
         trace, at = profile.trace, units.shown("length", profile.node_distance_m)
         grade = units.shown("level", np.interp(profile.node_distance_m, profile.distance_m, profile.grade_m))
         self.dots.setData(at[np.isfinite(grade)], grade[np.isfinite(grade)])
+        is_low = _too_low(profile, score, year)
+        low_m = np.where(is_low, profile.grade_m, np.nan)
+        self.low.setData(units.shown("length", profile.distance_m), units.shown("level", low_m))
+        self.low.setVisible(bool(is_low.any()))
         self.breaches.setData(*_breaches(profile, score, year, units))
         last, sites = len(at) - 1, score.project.sites
         by_rank = sorted(range(len(at)), key=lambda row: (row not in (0, last), trace.nodes[row] not in sites))
@@ -115,7 +120,8 @@ class ProfileChart(QWidget):
         runs = [(size, list(rows)) for size, rows in groupby(range(len(sizes)), sizes.__getitem__)]
         self._runs = [(float(at[rows[0]]), float(at[rows[-1] + 1]), size) for size, rows in runs]
         joints = [start for start, _, _ in self._runs[1:]]
-        self._joints.setData(joints, [self._floor] * len(joints), size=26)
+        top = self._floor + 0.1 * (self.plot.viewRange()[1][1] - self._floor)
+        self._joints.setData(np.repeat(joints, 2), np.tile([self._floor, top], len(joints)))
 
     def _colour(self, units: Units) -> None:
         theme, dash, dot = map_theme(), Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
@@ -136,6 +142,7 @@ class ProfileChart(QWidget):
         )
         self.curves["ground"].setBrush(QColor(f"#38{earth[1:]}"))
         self.dots.setBrush(water)
+        self.low.setPen(pg.mkPen(theme.problem, width=2.6))
         self.breaches.setBrush(theme.problem)
         self.breaches.setPen(theme.halo)
         self._joints.setPen(earth)
@@ -210,12 +217,18 @@ class ProfileChart(QWidget):
             part.setVisible(is_readout == bool(text))
 
 
+def _too_low(profile: Profile, score: Score, year: int) -> Bools:
+    """By vertex. A pipe that serves nobody yet has no limit."""
+    rows = [score.plan.pipe_index[pipe] for pipe in profile.trace.pipes]
+    in_use = score.solution.in_use[rows, score.project.settings.horizon.index(year)]
+    on_pipe = np.searchsorted(profile.node_distance_m[1:-1], profile.distance_m)
+    return np.asarray((profile.least_m - profile.grade_m > _SLACK_M) & in_use[on_pipe])
+
+
 def _breaches(profile: Profile, score: Score, year: int, units: Units) -> tuple[Floats, Floats]:
     """The deepest point of each stretch where the grade is too low, and other problems at their place on the path."""
     x, column = profile.distance_m, score.project.settings.horizon.index(year)
-    short_m = profile.least_m - profile.grade_m
-    in_use = score.solution.in_use[[score.plan.pipe_index[pipe] for pipe in profile.trace.pipes], column]
-    is_low = (short_m > _SLACK_M) & in_use[np.searchsorted(profile.node_distance_m[1:-1], x)]
+    short_m, is_low = profile.least_m - profile.grade_m, _too_low(profile, score, year)
     stretches = (list(rows) for low, rows in groupby(range(len(x)), is_low.__getitem__) if low)
     marks = [(x[row], profile.grade_m[row]) for row in (max(rows, key=short_m.__getitem__) for rows in stretches)]
     at_node = dict(zip(profile.trace.nodes, profile.node_distance_m, strict=True))

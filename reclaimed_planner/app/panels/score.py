@@ -76,8 +76,10 @@ class ScorePanel(Panel):
 
     def refresh(self) -> None:
         plan, score, units = self.document.plan, self.document.score, self.document.units
-        self.cost.setText(units.text("money", score and score.lcc))
-        facts = [(name, units.text(quantity, score and read(score))) for name, (quantity, read) in _FACTS.items()]
+        self.cost.setText(units.text("money", score.lcc if score else None))
+        facts = [
+            (name, units.text(quantity, read(score) if score else None)) for name, (quantity, read) in _FACTS.items()
+        ]
         self.sheet.show_facts(facts)
         self._show_changes()
         self.notes.setText("\n".join(score.notes if score else ()))
@@ -91,10 +93,10 @@ class ScorePanel(Panel):
 
     def _show_changes(self) -> None:
         document, earlier = self.document, self.document.scored_before()
-        before, after = earlier and earlier.score, document.score
+        before, after = earlier.score if earlier else None, document.score
         labels = [*self.sheet.changes.values(), self.cost_change]
         for label, (quantity, read) in zip(labels, [*_FACTS.values(), ("money", lambda s: s.lcc)], strict=True):
-            text = describe_change(document.units, quantity, before and read(before), after and read(after))
+            text = describe_change(document.units, quantity, read(before), read(after)) if before and after else ""
             label.setText(text)
             label.setVisible(bool(text))
             if text:

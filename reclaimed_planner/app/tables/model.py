@@ -96,13 +96,15 @@ class TableModel(QAbstractTableModel):
         row, at = index.row(), index.column()
         column = self.table.columns[at]
         if role == _DISPLAY:
-            return column.text(self.value(row, at), self.document.units)
+            return "" if column.kind == "flag" else column.text(self.value(row, at), self.document.units)
         if role == _ALIGNMENT:
             return self._alignment(at)
         if role == _CHECK and column.kind == "flag":
             return Qt.CheckState.Checked if self.value(row, at) else Qt.CheckState.Unchecked
         if role == _COLOUR and column.field and self.own_value(row, at) is None:
             return QApplication.palette().placeholderText()
+        if role == _COLOUR and column.field and column.field.icon:
+            return QApplication.palette().link()
         if role == _ICON and column.field and column.field.icon and self.own_value(row, at) is not None:
             return icon(column.field.icon, QApplication.palette().link().color().name())
         return None

@@ -78,7 +78,7 @@ class TablePanel(Panel):
         metrics = self.view.fontMetrics()
         for index, column in enumerate(self.model.table.columns):
             width = metrics.size(0, f"{column.heading(self.document)}\n{self.model.longest_text(index)}").width() + 14
-            width += 22 if column.field and column.field.icon else 0
+            width += 26 if column.field and column.field.icon else 0
             if shrink or width > self.view.columnWidth(index):
                 self.view.setColumnWidth(index, min(width, 560))
 

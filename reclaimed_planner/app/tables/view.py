@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import cast
 
 from PySide6.QtCore import QAbstractItemModel, QEvent, QItemSelectionModel, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QPalette
 from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
@@ -27,6 +27,13 @@ _Key = QKeySequence.StandardKey
 
 
 class CellEditor(QStyledItemDelegate):
+    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
+        super().initStyleOption(option, index)
+        option.palette.setBrush(QPalette.ColorRole.HighlightedText, option.palette.text())  # defaults stay grey
+        if option.features & QStyleOptionViewItem.ViewItemFeature.HasDecoration:
+            option.font.setBold(True)
+            option.backgroundBrush = option.palette.highlight()
+
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         model, row, at = cast(TableModel, index.model()), index.row(), index.column()
         column, units = model.table.columns[at], model.document.units
@@ -136,7 +143,7 @@ class GridView(QTableView):
         index = self.currentIndex()
         is_entry = event.text().isalnum() or event.key() == Qt.Key.Key_F2
         types = is_entry and index.isValid() and bool(self._model.table.columns[index.column()].field)
-        return types or self._clears(event) or event.matches(_Key.Copy) or event.matches(_Key.Paste)
+        return types or self._clears(event) or any(map(event.matches, (_Key.Copy, _Key.Paste, _Key.SelectAll)))
 
     def _clears(self, event: QKeyEvent) -> bool:
         """On ids or whole rows, Delete is left to delete the things themselves."""
