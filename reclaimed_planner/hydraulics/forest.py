@@ -1,6 +1,7 @@
 """The trees that hang from the plants, ordered so that sums over them need no loop."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -70,7 +71,13 @@ class Forest:
 
 
 def grow_forest(node_count: int, plant_count: int, start: Ints, end: Ints) -> Forest:
-    """The first `plant_count` nodes are the roots."""
+    """The first `plant_count` nodes are the roots. Most edits leave the pipes' ends alone, and so the forest."""
+    return _grow(node_count, plant_count, np.array([start, end], dtype=np.int64).tobytes())
+
+
+@lru_cache(maxsize=4)
+def _grow(node_count: int, plant_count: int, ends: bytes) -> Forest:
+    start, end = np.frombuffer(ends, dtype=np.int64).reshape(2, -1)
     tails = np.concatenate([start, end])
     by_tail = np.argsort(tails, kind="stable")
     first = np.searchsorted(tails[by_tail], np.arange(node_count + 1)).tolist()

@@ -8,7 +8,7 @@ import numpy as np
 
 from reclaimed_planner.geo.survey import survey_routes
 from reclaimed_planner.hydraulics.forest import Forest, grow_forest
-from reclaimed_planner.hydraulics.supply import CustomerTable, PlantTable, tabulate_customers, tabulate_plants
+from reclaimed_planner.hydraulics.supply import CustomerTable, PlantTable, tabulate_sites
 from reclaimed_planner.model.arrays import Bools, Floats, Ints, offsets_of
 from reclaimed_planner.model.attachment import reattach
 from reclaimed_planner.model.plan import Plan
@@ -99,7 +99,7 @@ class Network:
 def build_network(project: Project, plan: Plan) -> Network:
     plan = reattach(plan, project.sites)
     pipes, horizon = plan.pipes, project.settings.horizon
-    plants, customers = tabulate_plants(project), tabulate_customers(project)
+    plants, customers = tabulate_sites(project)
     node_index = {node: index for index, node in enumerate({**project.sites, **plan.node_xy})}
     start = np.array([node_index[pipe.start] for pipe in pipes], dtype=np.int64)
     end = np.array([node_index[pipe.end] for pipe in pipes], dtype=np.int64)

@@ -6,7 +6,11 @@ import numpy as np
 
 from reclaimed_planner.geo.ground import site_levels
 from reclaimed_planner.model.arrays import Bools, Floats
+from reclaimed_planner.model.memo import memo_by_identity
 from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.settings import Settings
+from reclaimed_planner.model.sites import Customer, Plant
+from reclaimed_planner.model.terrain import Terrain
 
 SECONDS_A_DAY = 86400
 
@@ -29,6 +33,23 @@ class CustomerTable:
     active: Bools
     mean_m3d: Floats
     peak_m3s: Floats
+
+
+def tabulate_sites(project: Project) -> tuple[PlantTable, CustomerTable]:
+    """An edit of a plan leaves these as they were."""
+    return _tabulate(project.plants, project.customers, project.settings, project.terrain, project.crs)
+
+
+@memo_by_identity(keep=2)
+def _tabulate(
+    plants: tuple[Plant, ...],
+    customers: tuple[Customer, ...],
+    settings: Settings,
+    terrain: Terrain | None,
+    crs: str | None,
+) -> tuple[PlantTable, CustomerTable]:
+    project = Project(plants=plants, customers=customers, settings=settings, terrain=terrain, crs=crs)
+    return tabulate_plants(project), tabulate_customers(project)
 
 
 def tabulate_plants(project: Project) -> PlantTable:

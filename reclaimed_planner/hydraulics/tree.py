@@ -52,9 +52,11 @@ def _supplied(network: Network) -> Bools:
     """By node and year, whether every pipe from the plant has been built."""
     forest = network.forest
     fed = forest.fed
-    missing = np.zeros((len(forest.parent), network.years))
-    missing[fed] = network.built[forest.feed[fed], None] > np.arange(network.years)
-    return np.asarray((forest.sum_above(missing) == 0) & (forest.plant >= 0)[:, None])
+    stages = np.union1d(0, network.built)  # nothing changes in the years between
+    missing = np.zeros((len(forest.parent), len(stages)))
+    missing[fed] = network.built[forest.feed[fed], None] > stages
+    supplied = (forest.sum_above(missing) == 0) & (forest.plant >= 0)[:, None]
+    return np.asarray(supplied.take(np.searchsorted(stages, np.arange(network.years), side="right") - 1, axis=1))
 
 
 def _most_by_plant(network: Network, values: Floats) -> Floats:

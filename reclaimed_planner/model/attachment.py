@@ -14,7 +14,8 @@ SAME_PLACE_M = 0.01
 def reattach(plan: Plan, sites: Mapping[str, Site]) -> Plan:
     """A node whose site has moved away becomes a junction; a site that stands on a junction takes it over."""
     places = plan.node_xy
-    loose = [site for site in sites.values() if site.id not in places or not _is_at(site, plan, site.id)]
+    moved = [site for site in sites.values() if places.get(site.id) != (site.x, site.y)]
+    loose = [site for site in moved if site.id not in places or not _is_at(site, plan, site.id)]
     if not loose:
         return plan
     junction_ids = fresh_ids("J", places, sites)
