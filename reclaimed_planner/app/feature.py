@@ -56,8 +56,21 @@ class PanelSpec:
 
 
 @dataclass(frozen=True)
+class WorkspaceSpec:
+    """A view that takes the whole window in the map's place. It gets the action "workspace.ID"."""
+
+    id: str
+    title: str
+    build: Callable[["Window"], QWidget]
+    icon: str
+    tip: str
+    shortcut: str = ""
+
+
+@dataclass(frozen=True)
 class Feature:
     actions: tuple[ActionSpec, ...] = ()
     panels: tuple[PanelSpec, ...] = ()
+    workspaces: tuple[WorkspaceSpec, ...] = ()
     setup: Callable[["Window"], object] | None = None
     """Called once, when the actions and panels are in place."""

@@ -16,6 +16,7 @@ from reclaimed_planner.app.messages import show_error
 from reclaimed_planner.app.panels.years import YearBar
 from reclaimed_planner.app.status import StatusBar
 from reclaimed_planner.app.widgets import stack
+from reclaimed_planner.app.workspaces import Workspaces
 
 APP_NAME = "Reclaimed Planner"
 _SIDES = {"left": (Qt.DockWidgetArea.LeftDockWidgetArea, 16), "right": (Qt.DockWidgetArea.RightDockWidgetArea, 19)}
@@ -36,7 +37,9 @@ class Window(QMainWindow):
         self.docks: dict[str, QDockWidget] = {}
         self._close_agreed = False
         self._build_centre()
-        self.commands = Commands(self, [action for feature in features for action in feature.actions])
+        self.workspaces = Workspaces(self, [spec for feature in features for spec in feature.workspaces])
+        actions = [action for feature in features for action in feature.actions]
+        self.commands = Commands(self, [*actions, *self.workspaces.actions()])
         self._panel_specs = [panel for feature in features for panel in feature.panels]
         for spec in self._panel_specs:
             self._add_panel(spec)
@@ -47,7 +50,14 @@ class Window(QMainWindow):
                 feature.setup(self)
         self._on_change(Change.FILE)
 
+    @property
+    def map_in_view(self) -> MapView:
+        """Of the maps on the screen, the one last clicked or else the first; the main map if there is none."""
+        shown = [view for view in self.findChildren(MapView) if view.isVisible()]
+        return next((view for view in shown if view.hasFocus()), shown[0] if shown else self.map)
+
     def show_panel(self, panel_id: str) -> None:
+        self.workspaces.show()
         if panel_id in self.docks:
             self.docks[panel_id].show()
             self.docks[panel_id].raise_()
@@ -55,6 +65,7 @@ class Window(QMainWindow):
             self.drawer.show_tab(panel_id)
 
     def reset_layout(self) -> None:
+        self.workspaces.show()
         for side, (area, width_in_lines) in _SIDES.items():
             specs = [spec for spec in self._panel_specs if spec.place == side]
             docks = [self.docks[spec.id] for spec in specs]
@@ -131,6 +142,7 @@ class Window(QMainWindow):
         document = self.document
         if change & Change.OPENED:
             self.jobs.abandon()
+            self.workspaces.show()
             if self.pages.currentWidget() is not self.drawer:
                 self.pages.setCurrentWidget(self.drawer)
                 self._restore_layout()
@@ -156,6 +168,7 @@ class Window(QMainWindow):
             self.drawer.set_open(bool(self.settings.value("layout/tables", False, bool)))
 
     def _store_layout(self) -> None:
+        self.workspaces.show()  # the others hide every panel
         self.settings.setValue("layout/geometry", self.saveGeometry())
         if self.document.is_open:  # the start page hides every panel
             self.settings.setValue("layout/docks", self.saveState())

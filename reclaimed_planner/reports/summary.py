@@ -15,8 +15,9 @@ from reclaimed_planner.scoring.score import Score
 from reclaimed_planner.scoring.wording import kind_title
 
 
-def comparison_table(comparison: Comparison) -> Table:
-    scores, units, cheapest = comparison.scores, Units(comparison.project.settings), comparison.cheapest
+def comparison_table(comparison: Comparison, *, ranked: bool = True) -> Table:
+    scores, units = comparison.scores, Units(comparison.project.settings)
+    cheapest = comparison.cheapest if ranked else None
 
     def figure(title: str, quantity: Quantity, measure: str) -> Column:
         return measured(title, units, quantity, [getattr(score, measure) for score in scores])

@@ -55,10 +55,26 @@ _ZOOM = partial(ActionSpec, menu="&View", group=10, toolbar=30)
 _YEAR = partial(ActionSpec, menu="&View", group=30)
 FEATURE = Feature(
     actions=(
-        _ZOOM("view.in", "Zoom &in", lambda w: w.map.zoom(1.6), icon="magnify-plus-outline", shortcut="Ctrl++; Ctrl+="),
-        _ZOOM("view.out", "Zoom &out", lambda w: w.map.zoom(1 / 1.6), icon="magnify-minus-outline", shortcut="Ctrl+-"),
         _ZOOM(
-            "view.all", "Zoom to &all", lambda w: w.map.zoom_to_all(), icon="fit-to-screen-outline", shortcut="Ctrl+0"
+            "view.in",
+            "Zoom &in",
+            lambda w: w.map_in_view.zoom(1.6),
+            icon="magnify-plus-outline",
+            shortcut="Ctrl++; Ctrl+=",
+        ),
+        _ZOOM(
+            "view.out",
+            "Zoom &out",
+            lambda w: w.map_in_view.zoom(1 / 1.6),
+            icon="magnify-minus-outline",
+            shortcut="Ctrl+-",
+        ),
+        _ZOOM(
+            "view.all",
+            "Zoom to &all",
+            lambda w: w.map_in_view.zoom_to_all(),
+            icon="fit-to-screen-outline",
+            shortcut="Ctrl+0",
         ),
         _ZOOM(
             "view.selection",

@@ -1,0 +1,1 @@
+"""Plans side by side: a table, charts and maps."""
