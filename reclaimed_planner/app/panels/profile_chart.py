@@ -64,7 +64,8 @@ class ProfileChart(QWidget):
         self._shown: tuple[Profile, Score, int] | None = None
         self._nodes: list[_Label] = []
         self._runs: list[tuple[float, float, str]] = []
-        self._floor = 0.0
+        self._floor, self._is_most_above = 0.0, False
+        self._styled: tuple[object, ...] = ()
         self.plot.getViewBox().sigResized.connect(self._place_labels)
         self.plot.getViewBox().sigXRangeChanged.connect(self._place_labels)
         self.plot.scene().sigMouseMoved.connect(self._read_out)
@@ -80,7 +81,9 @@ class ProfileChart(QWidget):
         self.heading.setText(f"{nodes[0]} to {nodes[-1]} in {year}{' (no water yet)' if is_dry else remark}")
         self._draw_curves(profile, units, keep_zoom=is_same_path)
         self._draw_nodes(profile, score, year, units)
-        self._colour(units)
+        if (style := (map_theme(), units, self._is_most_above, not len(self.breaches.data))) != self._styled:
+            self._styled = style
+            self._colour(units)
         self._place_labels()
         self._show_readout("")
 
@@ -90,9 +93,10 @@ class ProfileChart(QWidget):
     def _draw_curves(self, profile: Profile, units: Units, *, keep_zoom: bool) -> None:
         x = units.shown("length", profile.distance_m)
         levels = {name: units.shown("level", getattr(profile, f"{name}_m")) for name in self.curves}
-        known = np.concatenate(list(levels.values()))
-        low, high = (float(pick.reduce(known, initial=np.nan)) for pick in (np.fmin, np.fmax))
-        low, high = (0.0, 1.0) if np.isnan(low) else (low, max(high, low + 1))
+        low, high = _span([values for name, values in levels.items() if name != "most"])
+        # A limit far above the water would flatten everything else.
+        self._is_most_above = bool(_span([levels["most"]])[0] > high + 0.4 * (high - low))
+        high = high if self._is_most_above else _span(list(levels.values()))[1]
         self._floor = low - 0.2 * (high - low)
         for name, curve in self.curves.items():
             curve.setData(x, levels[name]) if np.isfinite(levels[name]).any() else curve.setData([], [])
@@ -130,7 +134,7 @@ class ProfileChart(QWidget):
             "grade": ("Peak grade", "━", water, 2.2, Qt.PenStyle.SolidLine),
             "static": ("Static", "╍", theme.category(0), 1.3, dash),
             "least": ("Least", "┅", theme.category(1), 1.4, dot),
-            "most": ("Greatest", "┅", theme.muted, 1.4, dot),
+            "most": ("Greatest (far above)" if self._is_most_above else "Greatest", "┅", theme.muted, 1.4, dot),
             "ground": ("Ground", "━", earth, 1.2, Qt.PenStyle.SolidLine),
         }
         for name, (_, _, colour, width, line) in styles.items():
@@ -215,6 +219,12 @@ class ProfileChart(QWidget):
         self.readout.setMinimumHeight(max(self.heading.sizeHint().height(), self.key.sizeHint().height()))
         for part, is_readout in ((self.readout, True), (self._cursor, True), (self.heading, False), (self.key, False)):
             part.setVisible(is_readout == bool(text))
+
+
+def _span(curves: Sequence[Floats]) -> tuple[float, float]:
+    levels = np.concatenate(curves)
+    levels = levels[np.isfinite(levels)]
+    return (float(levels.min()), float(max(levels.max(), levels.min() + 1))) if len(levels) else (0.0, 1.0)
 
 
 def _too_low(profile: Profile, score: Score, year: int) -> Bools:

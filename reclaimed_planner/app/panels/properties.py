@@ -119,8 +119,8 @@ class FieldSheet(QWidget):
         return line
 
     def _show_column(self, column: Column, editor: QWidget, rows: Sequence[int], keep_typing: bool) -> None:
-        document, units, values = self._document, self._document.units, column.read(self._document)
-        value, *others = {values[row] for row in rows}
+        document, units = self._document, self._document.units
+        value, *others = set(column.read(document, rows))
         if isinstance(editor, QCheckBox):
             state = Qt.CheckState.Checked if value else Qt.CheckState.Unchecked
             editor.setCheckState(Qt.CheckState.PartiallyChecked if others else state)
@@ -137,8 +137,8 @@ class FieldSheet(QWidget):
             editor.setPlaceholderText(text)
             editor.setCurrentIndex(editor.findText(text))
         elif isinstance(editor, ValueEdit):
-            defaults = column.read_defaults(document)
-            usual = {column.text(defaults[row], units) for row in rows} if defaults else {""}
+            defaults = column.read_defaults(document, rows)
+            usual = {column.text(default, units) for default in set(defaults)} if defaults else {""}
             hint = MIXED if others else usual.pop() if len(usual) == 1 else "Default"
             editor.show_value(
                 "" if others else column.exact_text(value, units, digits=9), hint, keep_typing=keep_typing
@@ -206,7 +206,7 @@ def _describe_many(counts: Counter[str]) -> str:
 
 def _facts(document: Document, table: Table, row: int) -> list[tuple[str, str]]:
     columns = [column for column in table.columns[1:] if column.title != "Problems" and not column.field]
-    facts = [(c.name(document), c.text(c.read(document)[row], document.units, with_unit=True)) for c in columns]
+    facts = [(c.name(document), c.text(c.read(document, [row])[0], document.units, with_unit=True)) for c in columns]
     return [(name, text) for name, text in facts if text]
 
 

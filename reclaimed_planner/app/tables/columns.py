@@ -38,7 +38,7 @@ class Column:
     title: str
     """`{year}` stands for the year shown."""
     values: Values
-    """The whole column in stored units, with `None` or NaN for no value."""
+    """The whole column in stored units, with `None` for no value, or NaN in an array."""
     quantity: Quantity | None = None
     tip: str = ""
     decimals: int | None = None
@@ -54,11 +54,11 @@ class Column:
     def heading(self, document: Document) -> str:
         return self.name(document) + (f"\n({document.units.label(self.quantity)})" if self.quantity else "")
 
-    def read(self, document: Document) -> list[Any]:
-        return _listed(self.values(document))
+    def read(self, document: Document, rows: Sequence[int] | None = None) -> list[Any]:
+        return _listed(self.values(document), rows)
 
-    def read_defaults(self, document: Document) -> list[Any] | None:
-        return _listed(self.field.default(document)) if self.field and self.field.default else None
+    def read_defaults(self, document: Document, rows: Sequence[int] | None = None) -> list[Any] | None:
+        return _listed(self.field.default(document), rows) if self.field and self.field.default else None
 
     def text(self, value: Any, units: Units, *, with_unit: bool = False) -> str:
         if self.kind == "size" and value is not None:
@@ -92,8 +92,14 @@ class Table:
     """What to say in place of no rows."""
     write: Callable[[Document, Changes], Project] | None = None
     hint: str = ""
+    inputs: Callable[[Document], tuple[object, ...]] | None = None
+    """All that a long table is made from, so that it is not reloaded while these stay the same objects."""
 
 
-def _listed(values: Sequence[Any] | Floats) -> list[Any]:
-    listed = values.tolist() if isinstance(values, np.ndarray) else values
-    return [None if isinstance(value, float) and not math.isfinite(value) else value for value in listed]
+def _listed(values: Sequence[Any] | Floats, rows: Sequence[int] | None) -> list[Any]:
+    if not isinstance(values, np.ndarray):
+        return list(values) if rows is None else [values[row] for row in rows]
+    chosen = values if rows is None else values[list(rows)]
+    listed = chosen.astype(object)
+    listed[~np.isfinite(chosen)] = None
+    return list(listed.tolist())

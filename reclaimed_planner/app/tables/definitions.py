@@ -289,6 +289,7 @@ ROADS = Table(
     ),
     "The project has no roads.",
     write_roads,
+    inputs=lambda d: (d.project.roads, d.project.settings),
 )
 PROBLEMS = Table(
     lambda d: [Item(problem.place, problem.worst.at) for problem in _problems(d)],

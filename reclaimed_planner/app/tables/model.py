@@ -51,7 +51,7 @@ class TableModel(QAbstractTableModel):
         order, self.total = self._sorted(self._matching(len(items))), len(items)
         if resized := len(order) != len(self.items):
             self.beginResetModel()
-        self.order, self.items = order, [items[row] for row in order]
+        self.order, self.items = order, items if isinstance(order, range) else [items[row] for row in order]
         if resized:
             self.endResetModel()
         elif order:

@@ -37,6 +37,7 @@ class TablePanel(Panel):
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.notice.setMargin(4)
         self._syncing = False
+        self._inputs: tuple[object, ...] = ()
         self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.view.setSortingEnabled(True)
         self.view.horizontalHeader().sortIndicatorChanged.connect(self._show_selection)
@@ -51,10 +52,15 @@ class TablePanel(Panel):
             self.filter.clear()
         if self.pending & Change.PROJECT:
             self.notice.say()
-        if self.pending & (Change.SCORE | Change.YEAR):
+        if self.pending & (Change.SCORE | Change.YEAR) and self._has_new_inputs():
             self._reload()
             self._fit_columns(shrink=bool(self.pending & Change.OPENED))
         self._show_selection()
+
+    def _has_new_inputs(self) -> bool:
+        before, inputs = self._inputs, self.model.table.inputs
+        self._inputs = inputs(self.document) if inputs else ()
+        return not before or any(old is not new for old, new in zip(before, self._inputs, strict=True))
 
     def _reload(self) -> None:
         model = self.model
@@ -76,15 +82,20 @@ class TablePanel(Panel):
     def _fit_columns(self, *, shrink: bool) -> None:
         """Qt's own measure looks at some rows only, and would cut a large number further down."""
         metrics = self.view.fontMetrics()
+        padding = min(max(self.width() // self.model.columnCount() - 50, 14), 36)
         for index, column in enumerate(self.model.table.columns):
-            width = metrics.size(0, f"{column.heading(self.document)}\n{self.model.longest_text(index)}").width() + 14
+            width = (
+                metrics.size(0, f"{column.heading(self.document)}\n{self.model.longest_text(index)}").width() + padding
+            )
             width += 26 if column.field and column.field.icon else 0
             if shrink or width > self.view.columnWidth(index):
                 self.view.setColumnWidth(index, min(width, 560))
 
     def _show_selection(self) -> None:
         model, selection = self.model, self.document.selection
-        rows = [row for row, item in enumerate(model.items) if item in selection]
+        kinds = {item.kind for item in selection}
+        is_elsewhere = bool(self._inputs and model.items) and model.items[0].kind not in kinds  # spares a long search
+        rows = [] if is_elsewhere else [row for row, item in enumerate(model.items) if item in selection]
         if self._syncing or rows == self.view.selected_rows():
             return
         # After an edit has reordered the rows, the same cells stay selected in the same column.

@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 from reclaimed_planner.app.entry import as_plain_text, read_block, write_block
 from reclaimed_planner.app.tables.editing import Entry, enter
 from reclaimed_planner.app.tables.model import Index, TableModel
+from reclaimed_planner.app.theme import map_theme
 from reclaimed_planner.model.errors import InputError
 
 _Cell = tuple[int, int, str]
@@ -30,6 +31,8 @@ class CellEditor(QStyledItemDelegate):
     def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
         super().initStyleOption(option, index)
         option.palette.setBrush(QPalette.ColorRole.HighlightedText, option.palette.text())  # defaults stay grey
+        if map_theme().dark:  # an empty tick box has no edge in the dark
+            option.palette.setBrush(QPalette.ColorRole.Base, option.palette.mid())
         if option.features & QStyleOptionViewItem.ViewItemFeature.HasDecoration:
             option.font.setBold(True)
             option.backgroundBrush = option.palette.highlight()
