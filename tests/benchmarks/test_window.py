@@ -118,6 +118,7 @@ def run_in_wntr(score, folder):
     import wntr
 
     network, model = score.network, wntr.network.WaterNetworkModel()
+    model.options.hydraulic.inpfile_units = "LPS"
     model.options.time.duration = 3600 * (network.years - 1)
     demand_m3s = network.at_nodes(network.customers.peak_m3s)
     for node, name in enumerate(network.node_ids):
@@ -149,7 +150,8 @@ def test_scoring_an_edit_is_thirty_times_as_fast_as_wntr(tmp_path):
         theirs_s.append(time.perf_counter() - scored)
     ours, theirs = statistics.median(ours_s), statistics.median(theirs_s)
     print(f"\nScoring {ours * 1e3:.1f} ms, WNTR {theirs * 1e3:.0f} ms: {theirs / ours:.0f} times as fast")
-    assert pytest.approx(score.solution.head_m, rel=1e-3, abs=0.05) == heads_m.T
+    # Random sizes lose kilometres of head, so the two are compared as a share of the pump's.
+    assert abs(heads_m.T - score.solution.head_m).max() < 1e-4 * score.solution.pump_head_m.max()
     assert theirs / ours >= 30
 
 

@@ -39,7 +39,7 @@ def paint_backdrop(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
 
 def special_roads(roads: Roads, theme: MapTheme) -> list[tuple[str, str, Bools]]:
     """The legend's words, the colour and the rows of each kind of road that stands out."""
-    dear, cheap = ("#8a7440", "#44775d") if theme.dark else ("#dfbd72", "#8fc7a5")
+    dear, cheap = ("#665b42", "#3f6652") if theme.dark else ("#dcc9a0", "#a3cdb3")
     kinds = [
         ("Dearer road", dear, (roads.cost_factor > 1) & ~roads.forbidden),
         ("Cheaper road", cheap, (roads.cost_factor < 1) & ~roads.forbidden),
@@ -100,4 +100,4 @@ def _roads(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
     draw_segments(painter, segments, scene.theme.road, width_px)
     for _, colour, rows in special_roads(roads, scene.theme):
         chosen = segments[rows[owner]]
-        draw_segments(painter, chosen, colour, max(width_px, 2) if len(chosen) < _MOST_WIDE_ROADS else 0)
+        draw_segments(painter, chosen, colour, max(width_px, 1.6) if len(chosen) < _MOST_WIDE_ROADS else 0)
