@@ -115,6 +115,11 @@ def plain(text: str) -> str:
     return _CONTROLS.sub(" ", text)
 
 
+def shortened(text: str, most: int) -> str:
+    """The middle goes, since names often differ only at the end."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-(most // 2) :]}"
+
+
 def measured(title: str, units: Units, quantity: Quantity, stored: Iterable[float | None]) -> Column:
     """A column in the units shown, with blanks for what is unknown."""
     cells = [None if v is None or not math.isfinite(v) else units.shown(quantity, float(v)) for v in stored]

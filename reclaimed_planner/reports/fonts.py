@@ -8,7 +8,7 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
-from reclaimed_planner.reports.content import plain
+from reclaimed_planner.reports.content import plain, shortened
 
 _FOLDER = Path(matplotlib.get_data_path(), "fonts", "ttf")
 REGULAR, BOLD = _FOLDER / "DejaVuSans.ttf", _FOLDER / "DejaVuSans-Bold.ttf"
@@ -32,7 +32,7 @@ def printable(text: str) -> str:
 
 def lettering(text: str, most: int = 60) -> dict[str, Any]:
     """Matplotlib's text properties for showing a user's words as they are, and never as mathematics."""
-    text = text if len(text) <= most else f"{text[: most // 2]}…{text[-(most // 2) :]}"
+    text = shortened(text, most)
     families = ["DejaVu Sans", *map(_family, fallback_fonts(text))]
     return {"text": printable(text), "fontfamily": families, "parse_math": False, "usetex": False}
 

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,7 @@ class MapSheet:
         self._view = (x - across, y - up, x + across, y + up)
         self._legend: list[tuple[str, Line2D]] = []
         self._taken: list[Bbox] = []
+        self._routes: list[Floats] = []
         self.axes.set(xlim=self._view[::2], ylim=self._view[1::2], xticks=[], yticks=[], facecolor=LIGHT.land)
         self.axes.set_autoscale_on(False)
         self.axes.spines[:].set_color(LIGHT.muted)
@@ -64,6 +66,7 @@ class MapSheet:
 
     def lines(self, routes: Sequence[Floats], colours: Any, widths_px: Any, *, cased: bool = True) -> None:
         widths = np.multiply(widths_px, _PT_PER_PX)
+        self._routes += routes
         for colour, width in ((LIGHT.halo, widths + 1.5), (colours, widths))[not cased :] if len(routes) else ():
             self.axes.add_collection(
                 LineCollection(routes, colors=colour, linewidths=width, capstyle="round", joinstyle="round", zorder=3)
@@ -88,7 +91,7 @@ class MapSheet:
         self.axes.plot(xs, ys, "s", ms=15, mfc=LIGHT.plant, mec=LIGHT.halo, zorder=5)
         self.axes.plot(xs, ys, linestyle="", marker=_DROP, ms=9, mfc=LIGHT.halo, mew=0, zorder=5)
         self._symbol("Plant", "s", 10, LIGHT.plant, LIGHT.halo)
-        self._symbol("Customer", "o", 8, LIGHT.customer, LIGHT.halo)
+        self._symbol("Customer", "o", 8, LIGHT.muted if fills else LIGHT.customer, LIGHT.halo)
         if not active.all():
             self._symbol("Joins later", "o", 7, LIGHT.land, LIGHT.muted)
 
@@ -174,18 +177,32 @@ class MapSheet:
     def _label(
         self, text: str, xy: XY, colour: Any, size: float, gap: float, *, bold: bool = False, above_only: bool = False
     ) -> None:
-        """On the first side where it covers no other label; left out if there is none."""
+        """On a side where it covers no other label and, if it can, no pipe. It is left out if there is no room."""
         label = self.axes.annotate("", xy, (0, 0), textcoords="offset points", color=colour, size=size, zorder=8)
         label.set(weight="bold" if bold else "normal", **lettering(text, 24))
         label.set_path_effects([withStroke(linewidth=2.5, foreground=LIGHT.halo, alpha=0.85)])
         sides = ((0, 1, "center", "bottom"), (1, 0, "left", "center"), (-1, 0, "right", "center"))
+        free = []
         for right, up, across, along in sides[:1] if above_only else (*sides, (0, -1, "center", "top")):
-            label.set(position=(right * gap, up * gap), ha=across, va=along)
+            place = {"position": (right * gap, up * gap), "ha": across, "va": along}
+            label.set(**place)
             box = label.get_window_extent()
             if all(self.axes.bbox.contains(x, y) for x, y in box.corners()) and not box.count_overlaps(self._taken):
-                self._taken.append(box)
-                return
-        label.remove()
+                free.append((box, place))
+        if not free:
+            label.remove()
+            return
+        box, place = min(free, key=lambda side: self._covers_pipe(side[0]))
+        label.set(**place)
+        self._taken.append(box)
+
+    @cached_property
+    def _pipes(self) -> shapely.STRtree:
+        return shapely.STRtree([shapely.LineString(route) for route in self._routes])
+
+    def _covers_pipe(self, box: Bbox) -> bool:
+        ground = shapely.box(*box.transformed(self.axes.transData.inverted()).extents)
+        return len(self._pipes.query(ground, "intersects")) > 0
 
 
 @memo_by_identity(keep=1)

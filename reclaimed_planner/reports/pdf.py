@@ -21,6 +21,7 @@ from reclaimed_planner.reports.content import (
     Report,
     Table,
     printed_parts,
+    shortened,
 )
 from reclaimed_planner.reports.fonts import BOLD, REGULAR, fallback_fonts, printable
 
@@ -75,12 +76,12 @@ class _Pages(FPDF):
         self.rect(0, 0, self.w, 78, "F")
         self.set_y(26)
         self._say(report.subtitle, 12, "#d9c6f5", after=4)
-        self._say(_shortened(report.title, 120), 26 if len(report.title) < 30 else 16, "#ffffff", bold=True)
+        self._say(shortened(report.title, 120), 26 if len(report.title) < 30 else 16, "#ffffff", bold=True)
         self.set_y(88)
         for name, value in report.facts:
             self._style(9, _MUTED)
             self.cell(30, 4.6, name)
-            self._say(_shortened(value, 200), 9, after=1.4)
+            self._say(shortened(value, 200), 9, after=1.4)
         contents_y = self.y + 8
         self.set_draw_color(_MUTED)
         self._style(8, _MUTED)
@@ -91,9 +92,7 @@ class _Pages(FPDF):
         return contents_y
 
     def heading(self, title: str, first: Block) -> None:
-        self._keep_together(
-            135 if isinstance(first, Picture) and first.is_map else 90 if isinstance(first, Picture) else 62
-        )
+        self._keep_together(19 + _room_to_start(first))
         if self.y > self.t_margin:
             self.ln(5)
         self.start_section(title)
@@ -121,9 +120,7 @@ class _Pages(FPDF):
     def finish(self, contents_y: float, starts: Sequence[int]) -> None:
         if self._lacks_letters:
             self.ln(4)
-            self._say(
-                "No font on this computer has some characters, so their Unicode numbers stand for them.", 8, _MUTED
-            )
+            self._say("A character that no installed font has is written as its Unicode number.", 8, _MUTED)
         last = self.page
         self.set_auto_page_break(False)
         self._return_to(1, contents_y)
@@ -137,8 +134,15 @@ class _Pages(FPDF):
         for page in range(2, last + 1):
             self._return_to(page, self.h - 13)
             self._style(7.5, _MUTED)
-            self.cell(self.epw - 30, 4, self._words(_shortened(self._report.title, 50)))
+            self.cell(self.epw - 30, 4, self._words(shortened(self._report.title, 50)))
             self.cell(30, 4, f"Page {page} of {last}", align="R")
+
+    def _render_styled_text_line(self, *args: Any, **kwargs: Any) -> Any:
+        """After a line that starts in a fallback font, fpdf2 2.9 is wrong about the page's font and garbles text."""
+        result = super()._render_styled_text_line(*args, **kwargs)
+        if self._fallbacks:
+            self.current_font_is_set_on_page = False
+        return result
 
     def _return_to(self, page: int, y: float) -> None:
         """The page ended with its own font and colour, so both have to be set again."""
@@ -199,8 +203,7 @@ class _Pages(FPDF):
         title = f"Table {next(self._tables)}. {table.title}"
         for part in printed_parts(table):
             for columns, widths in self._fitting(part.table.columns):
-                rows = part.table.row_count
-                self._keep_together(26 + 5.1 * (rows if rows <= 22 else 6))
+                self._keep_together(_room_for_rows(part.table) + (16 if title else 5 if part.heading else 0))
                 if title:
                     self._say(title, 9.5, bold=True, after=1)
                     if table.note:
@@ -229,10 +232,14 @@ class _Pages(FPDF):
         for start in starts:
             yield [columns[0], *columns[1 + start : 1 + start + size]], [key, *widths[start : start + size]]
 
+    def _heading_lines(self, column: Column) -> list[str]:
+        return [self._words(shortened(line, 56)) for line in column.heading.split("\n")]
+
     def _width(self, column: Column) -> float:
         self._style(_TABLE_PT, bold=True)
-        words = [word for line in column.heading.split("\n") for word in self._words(line).split()]
-        heading = min(max(map(self.get_string_width, words), default=0), _WIDEST_HEADING_MM)
+        title, *unit = self._heading_lines(column)
+        words = max(map(self.get_string_width, [*title.split(), *unit]), default=0)
+        heading = min(max(words, self.get_string_width(title) / 1.7), _WIDEST_HEADING_MM)
         longest = sorted(set(column.texts()), key=lambda text: len(text.encode()))[-5:]
         cells = max((self.get_string_width(self._words(text)) for text in longest), default=0)
         return max(heading, min(cells, _WIDEST_TEXT_MM), 9) + 2 * _PAD_MM + 0.3
@@ -249,9 +256,23 @@ class _Pages(FPDF):
             line_height=_ROW_MM,
             padding=(0.55, _PAD_MM),
         ) as grid:
-            grid.row(["\n".join(map(self._words, c.heading.split("\n"))) for c in columns], v_align="BOTTOM")
+            grid.row(["\n".join(self._heading_lines(column)) for column in columns], v_align="BOTTOM")
             for row, texts in enumerate(zip(*(column.texts() for column in columns), strict=True)):
-                grid.row([self._words(_shortened(text, 700)) for text in texts], style=_TONES[table.tone(row)])
+                grid.row([self._words(shortened(text, 700)) for text in texts], style=_TONES[table.tone(row)])
+
+
+def _room_to_start(block: Block) -> float:
+    """In millimetres, so that a heading is never left alone at the foot of a page."""
+    if isinstance(block, Picture):
+        return 120 if block.is_map else 75
+    if isinstance(block, Table) and block.row_count:
+        return 16 + _room_for_rows(next(printed_parts(block)).table)
+    return 25
+
+
+def _room_for_rows(table: Table) -> float:
+    """A short table stays on one page."""
+    return 12 + 4.7 * (table.row_count if table.row_count <= 13 else 6)
 
 
 def _squeezed(widths: Sequence[float], room: float) -> list[float]:
@@ -260,7 +281,3 @@ def _squeezed(widths: Sequence[float], room: float) -> list[float]:
     while sum(min(width, cap) for width in widths) > room:
         cap *= 0.97
     return [min(width, cap) for width in widths]
-
-
-def _shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"

@@ -22,6 +22,7 @@ from reclaimed_planner.reports.content import (
     Table,
     measured,
 )
+from reclaimed_planner.reports.map_sheet import plan_bounds
 from reclaimed_planner.reports.map_style import LIGHT
 from reclaimed_planner.reports.maps import draw_difference_map, draw_plan_map
 from reclaimed_planner.reports.series import (
@@ -33,11 +34,11 @@ from reclaimed_planner.reports.series import (
 )
 from reclaimed_planner.reports.summary import comparison_table, findings, headline, rival_of
 from reclaimed_planner.scoring.comparison import Comparison
-from reclaimed_planner.scoring.difference import find_differences, length_by_contrast
+from reclaimed_planner.scoring.difference import Contrast, find_differences, length_by_contrast
 
 _MOST_DIFFERENCE_MAPS = 3
 _CHARTS_A_PICTURE = 6
-_CONTRASTS = {
+_CONTRASTS: Mapping[Contrast, str] = {
     "same": "The same",
     "only_first": "Only in the base",
     "only_second": "Only in this plan",
@@ -79,7 +80,9 @@ def _summary(comparison: Comparison) -> Iterator[Block]:
     yield Paragraph(
         "A plan is feasible if it serves every customer and keeps every limit in every year. Life-cycle cost is what "
         f"building and running it costs over {counted(settings.horizon.years, 'year')}, discounted at "
-        f"{100 * settings.economics.discount_rate:g} % a year. {_epanet_verdict(comparison)}"
+        f"{100 * settings.economics.discount_rate:g} % a year. It counts only the part of each pipe's "
+        f"{settings.economics.pipe_life_years:g}-year life that falls in those years, so it can be less than the "
+        f"outlay. {_epanet_verdict(comparison)}"
     )
     yield from _notes(comparison)
     bars = partial(draw_cost_bars, cost_chart(comparison, LIGHT), comparison.scores)
@@ -94,9 +97,11 @@ def _comparison(comparison: Comparison) -> Iterator[Block]:
 
 
 def _maps(comparison: Comparison) -> Iterator[Block]:
-    draw = partial(draw_plan_map, year=None, peers=comparison.scores)
-    for score in comparison.scores:
-        yield Picture(f"{plan_label(score)}: pipe diameters.", partial(draw, score, colour_by="diameter"), is_map=True)
+    scores = comparison.scores
+    draw = partial(draw_plan_map, year=None, bounds=plan_bounds(comparison.project, [score.plan for score in scores]))
+    for score in scores:
+        diameters = partial(draw, score, colour_by="diameter", peers=scores)
+        yield Picture(f"{plan_label(score)}: pipe diameters.", diameters, is_map=True)
     chosen = comparison.cheapest or comparison.base
     for mode, shows in (("year", "when each pipe is built"), ("pressure", "pressure at the final year's peak flow")):
         yield Picture(f"{plan_label(chosen)}: {shows}.", partial(draw, chosen, colour_by=mode), is_map=True)

@@ -84,10 +84,10 @@ def contrast_legend(first: Score, second: Score, theme: MapTheme) -> Mapping[Con
     name = second.plan.name
     return {
         "same": LegendEntry("The same in both", theme.muted, 1.75),
-        "other_year": LegendEntry("Built in another year", theme.category(3), 3.0),
+        "other_year": LegendEntry("Built in another year", theme.category(5), 3.0),
         "narrower": LegendEntry(f"Narrower in {name}", theme.category(4), 3.0),
         "wider": LegendEntry(f"Wider in {name}", theme.purples[2], 4.5),
-        "only_first": LegendEntry(f"Only in {first.plan.name}", theme.category(1), 5.5),
+        "only_first": LegendEntry(f"Only in {first.plan.name}", theme.category(3), 5.5),
         "only_second": LegendEntry(f"Only in {name}", theme.category(2), 5.5),
     }
 

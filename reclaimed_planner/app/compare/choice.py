@@ -58,7 +58,7 @@ class Choice(QObject):
         if not every:
             return "Tick the plans to compare." if self.document.project.plans else "There are no plans to compare yet."
         if pending := [scored.plan.name for scored in every if scored.pending]:
-            return f"Scoring {listed(pending)}…"
+            return f"Scoring {listed(pending, 2)}…"
         return next((f"{scored.plan.name} is not confirmed: {scored.error}" for scored in every if scored.error), "")
 
     def verdict(self) -> str:

@@ -10,7 +10,7 @@ from reclaimed_planner.app.compare.maps import LookTool, SceneView
 from reclaimed_planner.app.document import Change, Document
 from reclaimed_planner.app.map.drawing import draw_segments
 from reclaimed_planner.app.map.furniture import paint_furniture
-from reclaimed_planner.app.map.network import paint_network
+from reclaimed_planner.app.map.picture import paint_foreground
 from reclaimed_planner.app.map.scene import Scene
 from reclaimed_planner.app.map.shapes import Lines
 from reclaimed_planner.app.map.tools import Pointer
@@ -42,7 +42,7 @@ class DifferenceTool(LookTool):
             segments = lines.on_screen(view.viewport)[0]
             draw_segments(painter, segments, view.scene.theme.halo, entry.width_px + 2)
             draw_segments(painter, segments, entry.colour, entry.width_px)
-        paint_network(painter, view.viewport, view.scene)  # the sites and the scale go back on top
+        paint_foreground(painter, view.viewport, view.scene, view.font())  # sites, labels and scale go back on top
         paint_furniture(painter, view.viewport, view.scene, view.font())
 
     def hover(self, view: MapView, pointer: Pointer) -> None:

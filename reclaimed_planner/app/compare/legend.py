@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
-STROKES = ("━━", "╍╍", "┅┅")
+STROKES = ("▬", "▪▪", "•••")
 """Solid, dashed and dotted."""
 
 

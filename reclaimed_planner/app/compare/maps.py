@@ -92,7 +92,10 @@ class SideBySide(ComparisonPanel):
             colouring = COLOUR_MODES[document.look.colour_mode].colour(score, document.column, theme, scores)
             view.show_scene(Scene(document.project, score, document.year, document.look, theme, colouring))
             self._caption(caption, score)
-            self._legend.show_entries(((STROKES[0], e.colour, e.label) for e in colouring.entries), colouring.title)
+            scale = [(STROKES[0], entry.colour, entry.label) for entry in colouring.entries]
+            if any(not each.feasible for each in scores):
+                scale.append(("▲", theme.problem, f"Problem in {document.year}"))
+            self._legend.show_entries(scale, f"{self.choice.obstacle()} {colouring.title}")
 
     def _caption(self, caption: QLabel, score: Score) -> None:
         caption.setText(f"{plan_label(score)}:  {self.document.units.text('money', score.lcc)}")

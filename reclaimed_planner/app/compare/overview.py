@@ -35,6 +35,7 @@ class Overview(ComparisonPanel):
         if comparison is None:
             return
         self.reasons.setText(" ".join(p.text for p in findings(comparison) if p.style == "plain") if ranked else "")
+        self.reasons.setVisible(bool(self.reasons.text()))
         self.grid.show_comparison(comparison, ranked=ranked)
         around = self.grid.horizontalHeader().sizeHint().height() + self.grid.horizontalScrollBar().sizeHint().height()
         self.grid.setFixedHeight(self.grid.verticalHeader().length() + around)
@@ -44,7 +45,7 @@ class Overview(ComparisonPanel):
         theme, project = map_theme(), comparison.project
         years, costs = project.settings.horizon.calendar, cost_chart(comparison, theme)
         self.costs.show_costs(costs, comparison.scores, self._parts)
-        self.costs.setMinimumHeight(max(19 * len(comparison.scores) + 40, 150))
+        self.costs.setMinimumHeight(max(19 * len(comparison.scores) + 40, 170))
         spending = spending_chart(comparison, theme, cumulative=self.period.currentIndex() == 1)
         self.spending.show_lines(spending, years, self._plans)
         plants = plants_in_use(comparison)
@@ -64,8 +65,8 @@ class Overview(ComparisonPanel):
         for place, plot in enumerate((self.costs, self.spending, self.heads)):
             grid.addWidget(side_by_side(self._titles[place], *choosers[place]), 0, place)
             grid.addWidget(plot, 1, place)
-            grid.setColumnStretch(place, 1)
-            plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            grid.setColumnStretch(place, 5 if place else 6)
+            plot.canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         grid.addWidget(self._parts, 2, 0)
         grid.addWidget(self._plans, 2, 1, 1, 2)
         grid.setRowStretch(1, 1)

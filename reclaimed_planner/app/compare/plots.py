@@ -30,7 +30,6 @@ class Plot(QWidget):
         self.canvas.setAntialiasing(True)
         self.canvas.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.canvas.getPlotItem().setContentsMargins(2, 8, 12, 2)
-        self.setMinimumHeight(150)
         stack(self, self.canvas)
 
     def figures_at(self, point: QPointF) -> str:
@@ -81,7 +80,7 @@ class CostBars(Plot):
         self.canvas.getAxis("left").setWidth(max(map(self.fontMetrics().horizontalAdvance, names)) + 12)
         self.canvas.invertY()
         spare = max(4 - len(scores), 0) / 2  # or one plan's bar would fill the chart
-        most = left.max() * 1.28 or 1
+        most = left.max() * 1.4 or 1
         self.canvas.setRange(xRange=(0, most), yRange=(-0.5 - spare, len(scores) - 0.5 + spare), padding=0)
         self._mark_values("bottom", most, 2)
         legend.show_entries(("■", series.colour, series.label) for series in chart.series)

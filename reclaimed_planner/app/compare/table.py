@@ -1,7 +1,7 @@
 """The comparison as a table, and the bottom tab that holds it."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QApplication, QFrame, QSizePolicy, QTableWidget, QTableWidgetItem, QToolButton
 
 from reclaimed_planner.app.compare.choice import ComparisonPanel, name_box, offer
@@ -39,8 +39,11 @@ class ComparisonGrid(QTableWidget):
         self.setColumnCount(len(table.columns))
         for place, column in enumerate(table.columns):
             self._fill(table, place, column)
-        self.resizeColumnsToContents()
-        self.setColumnWidth(0, min(self.columnWidth(0), _WIDEST_NAME_PX))
+        self._share_width()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_width()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not event.matches(QKeySequence.StandardKey.Copy):
@@ -49,6 +52,12 @@ class ComparisonGrid(QTableWidget):
         cells = {(item.row(), item.column()): item.text() for item in self.selectedItems()}
         rows, columns = (sorted({cell[axis] for cell in cells}) for axis in (0, 1))
         QApplication.clipboard().setText(write_block([[cells.get((r, c), "") for c in columns] for r in rows]))
+
+    def _share_width(self) -> None:
+        header, places = self.horizontalHeader(), range(self.columnCount())
+        widths = [min(max(self.sizeHintForColumn(p), header.sectionSizeHint(p)), _WIDEST_NAME_PX) for p in places]
+        for place, width in enumerate(widths):
+            self.setColumnWidth(place, width + max(self.viewport().width() - sum(widths), 0) // len(widths))
 
     def _fill(self, table: Table, place: int, column: Column) -> None:
         side = Qt.AlignmentFlag.AlignRight if column.is_numeric else Qt.AlignmentFlag.AlignLeft
