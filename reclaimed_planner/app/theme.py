@@ -43,9 +43,10 @@ def apply_theme(choice: str) -> None:
     rows.setColor(_Role.Highlight, QColor("#43365f" if dark else "#e3d6f7"))  # soft, so that coloured marks still read
     rows.setColor(_Role.HighlightedText, palette.text().color())
     boxes.setColor(_Role.Base, QColor("#454751" if dark else "#ffffff"))  # an empty box has no edge in the dark
-    lines = QPalette(palette)
+    lines, grids = QPalette(palette), QPalette(rows)
+    grids.setColor(_Role.Window, QColor("#484a55" if dark else "#f3f2f6"))  # grid lines are a shade darker than this
     lines.setColor(_Role.Base, QColor("#34363e" if dark else "#ffffff"))
-    own_palettes = {"QTreeView": rows, "QTableView": rows, "QMenu": rows, "QCheckBox": boxes, "QLineEdit": lines}
+    own_palettes = {"QTreeView": rows, "QTableView": grids, "QMenu": rows, "QCheckBox": boxes, "QLineEdit": lines}
     for widgets, own in own_palettes.items():
         QApplication.setPalette(own, widgets)  # type: ignore[arg-type]  # the stubs ask for bytes
 

@@ -10,9 +10,12 @@ from PySide6.QtWidgets import QApplication
 from reclaimed_planner.app import scores
 from reclaimed_planner.app.document import Document
 from reclaimed_planner.app.items import Item
-from reclaimed_planner.model.edits import change_settings, put_plan
+from reclaimed_planner.model.edits import change_settings, new_plan, put_plan
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.pipe_edits import delete_pipes, pin_head, set_diameter, set_year
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.site_edits import add_site
+from reclaimed_planner.model.sites import Customer, Plant
 from reclaimed_planner.planning.drawing import draw_pipe
 from reclaimed_planner.planning.methods import make_plan
 from reclaimed_planner.reports.map_style import COLOUR_MODES
@@ -187,3 +190,17 @@ def test_any_run_of_edits_is_undone_exactly_and_redone_to_the_same_score(qapp, s
         for project, expected in states:
             step()
             assert (document.project, shown()) == (project, expected)
+
+
+def test_every_panel_copes_with_a_project_that_is_only_begun(blank):
+    document, plant, customer = blank.document, Plant("W", 0, 0), Customer("C", 100, 0, 5.0)
+    steps = (lambda p: p, new_plan, lambda p: add_site(p, customer), lambda p: add_site(p, plant))
+    document.open(Project())
+    for step in (*steps, lambda p: draw_pipe(p, "Plan 1", ["W", "C"], straight=True)):
+        document.edit("Step", step(document.project))
+        for selection in ([], [Item("plant", "W")], [Item("customer", "C"), Item("pipe", "L1")]):
+            document.select(selection)
+            for tab in ("pipes", "customers", "plants", "heads", "areas", "roads", "problems", "profile"):
+                blank.show_panel(tab)
+                blank.panels[tab].repaint()
+    assert blank.panels["profile"].chart.heading.text() == "W to C in 2046"

@@ -178,7 +178,7 @@ FEATURE = Feature(
             shortcut="Ctrl+D",
             tip="Duplicate this plan",
         ),
-        _OF_PLAN("plan.rename", "&Rename", _rename, icon="rename-box", shortcut="F2", tip="Rename this plan"),
+        _OF_PLAN("plan.rename", "&Rename", _rename, icon="pencil-outline", shortcut="F2", tip="Rename this plan"),
         _OF_PLAN("plan.delete", "&Delete", _delete, icon="trash-can-outline", tip="Delete this plan"),
     ),
     panels=(

@@ -57,6 +57,8 @@ class SettingsDialog(QDialog):
         self.resize(780, 520)
 
     def apply(self) -> bool:
+        if self.catalogue.isVisible():
+            self.catalogue.add.setFocus()  # ends the typing in a cell, which a click on OK does not do on macOS
         try:
             project = self._project()
         except InputError as error:

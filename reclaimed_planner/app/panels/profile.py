@@ -32,10 +32,12 @@ class ProfilePanel(Panel):
         is_drawn = profile is not None and bool(profile.trace.pipes)
         if score and profile and is_drawn:
             self._chart().show_profile(profile, score, year, remark)
+        elif score is None and self.document.plan is not None:
+            self.empty.setText("This plan has no score at present.")
         elif end is not None:
             self.empty.setText(f"No pipe leads from a plant to {end.id}.")
         else:
-            self.empty.setText("Select a customer or a pipe of a scored plan to see the profile from its plant.")
+            self.empty.setText("Select a customer or a pipe of a plan to see the profile from its plant.")
         self.empty.setVisible(not is_drawn)
         if self.chart:
             self.chart.setVisible(is_drawn)

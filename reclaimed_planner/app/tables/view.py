@@ -150,9 +150,10 @@ class GridView(QTableView):
 
     def _clears(self, event: QKeyEvent) -> bool:
         """On ids or whole rows, Delete is left to delete the things themselves."""
+        chosen = self._selected_columns()
         is_heads = any(column.field and column.field.icon for column in self._model.table.columns)
-        return event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and (
-            is_heads or 0 not in self._selected_columns()
+        return (
+            bool(chosen) and event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and (is_heads or 0 not in chosen)
         )
 
     def _spans(self) -> list[tuple[range, range]]:
