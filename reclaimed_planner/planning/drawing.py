@@ -9,7 +9,7 @@ import shapely
 
 from reclaimed_planner.geo.routing import road_route, trace_route
 from reclaimed_planner.geo.segments import lengths_of, nearest_on
-from reclaimed_planner.geo.snapping import pipe_at, snap_point
+from reclaimed_planner.geo.snapping import length_beside_pipes_m, pipe_at, snap_point
 from reclaimed_planner.geo.survey import survey_once
 from reclaimed_planner.hydraulics.network import Network, build_network
 from reclaimed_planner.model.arrays import XY, Floats
@@ -24,6 +24,7 @@ from reclaimed_planner.planning.duty import sizes_allowed
 from reclaimed_planner.scoring.costs import prices_per_m
 
 _PIPES_TRIED = 4
+_SPLIT_M = 1e-4  # the parts of a split pipe lie on it to within rounding
 
 
 def draw_pipe(
@@ -83,20 +84,35 @@ def reroute_pipe(
 
 def connect_customers(project: Project, plan: str, customers: Iterable[str]) -> Project:
     """Give each a branch from the nearest pipe that has water, as narrow as the limits allow, in its first year."""
-    rows = {customer.id: row for row, customer in enumerate(project.customers)}
+    before, known = project.plan(plan), {customer.id for customer in project.customers}
     for name in as_ids(customers):
-        if name not in rows:
+        if name not in known:
             raise InputError(f"There is no customer {name!r}.")
         if (pipe := pipe_at(project.plan(plan), project.sites[name].xy, SAME_PLACE_M / 2)) is not None:
             project = join_customers_on(project, plan, pipe)
         network = build_network(project, project.plan(plan))
         if network.forest.plant[network.node_index[name]] < 0:
-            allowed = sizes_allowed(project.settings, network.customers.peak_m3s[rows[name], -1:])[0]
-            size = project.settings.catalogue[allowed.argmax() if allowed.any() else -1]
-            year = project.settings.horizon.calendar[network.customers.active[rows[name]].argmax()]
-            points: list[XY | str] = [_nearest_water(network, name), name]
-            project = draw_pipe(project, plan, points, diameter_mm=size.diameter_mm, year=year)
-    return project
+            project = draw_pipe(project, plan, [_nearest_water(network, name), name])
+    return fit_branches(project, plan, before)
+
+
+def fit_branches(project: Project, plan: str, before: Plan) -> Project:
+    """Size and date each pipe that runs where `before` had none for all the customers that it feeds."""
+    after, settings = project.plan(plan), project.settings
+    if after is before:
+        return project
+    network, pipes, old = build_network(project, after), list(after.pipes), {pipe.route for pipe in before.pipes}
+    forest = network.forest
+    peak_m3s = forest.sum_below(network.at_nodes(network.customers.peak_m3s[:, -1]))
+    wanted = forest.sum_below(network.at_nodes(network.customers.active)) > 0
+    for node in forest.fed.tolist():
+        pipe = pipes[row := int(forest.feed[node])]
+        if pipe.route not in old and length_beside_pipes_m(before, pipe.route.xy, _SPLIT_M) < pipe.length_m * 0.999:
+            allowed = sizes_allowed(settings, peak_m3s[node : node + 1])[0]
+            size = settings.catalogue[allowed.argmax() if allowed.any() else -1]
+            year = settings.horizon.calendar[wanted[node].argmax()]
+            pipes[row] = replace(pipe, diameter_mm=size.diameter_mm, year=year)
+    return put_plan(project, replace(after, pipes=tuple(pipes)))
 
 
 def price_route(project: Project, xy: Floats, diameter_mm: float) -> tuple[float, float]:

@@ -137,6 +137,16 @@ def test_connect_joins_a_customer_who_stands_on_a_pipe(planner, user):
     assert (lengths(planner), planner.document.score.feasible) == ([400, 600], True)
 
 
+def test_a_shared_branch_is_sized_and_dated_for_all_that_it_feeds(planner, user):
+    project = change_site(BLOCK, "C1", x=0, y=400, demand_m3d=10, start_year=2040)
+    planner.open(change_site(project, "C2", demand_m3d=900, start_year=2030))
+    planner.choose("pipes.connect")
+    user.wait()
+    # At twice 900 m³ a day, 100 mm would run at 2.7 m/s and 150 mm at 1.2 m/s.
+    assert [(pipe.diameter_mm, pipe.year) for pipe in planner.document.plan.pipes] == [(150, 2030), (150, 2030)]
+    assert planner.document.score.feasible
+
+
 def test_a_loop_can_be_closed(planner):
     planner.open(PIPED)
     planner.choose("tool.pipe")

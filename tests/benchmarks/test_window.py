@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -136,22 +137,32 @@ def run_in_wntr(score, folder):
     return results.node["head"][list(network.node_ids)].to_numpy()
 
 
-def test_scoring_an_edit_is_thirty_times_as_fast_as_wntr(tmp_path):
+def sized_tree():
+    """At random sizes the tree would lose kilometres of head, and EPANET could not balance it."""
     project = random_tree(1, pipes=2000)
+    flows_m3s = abs(score_plan(project, project.plan()).solution.flow_m3s[:, -1])
+    sizes_mm = np.array([size.diameter_mm for size in project.settings.catalogue])
+    rows = np.searchsorted(np.pi / 4 * (sizes_mm[:-1] / 1e3) ** 2, flows_m3s)  # for 1 m/s
+    pipes = (
+        replace(pipe, diameter_mm=mm) for pipe, mm in zip(project.plan().pipes, sizes_mm[rows].tolist(), strict=True)
+    )
+    return replace(project, plans=(Plan("Tree", pipes=tuple(pipes)),))
+
+
+def timed(work, *arguments):
+    started = time.perf_counter()
+    return work(*arguments), time.perf_counter() - started
+
+
+def test_scoring_an_edit_is_thirty_times_as_fast_as_wntr(tmp_path):
+    project = sized_tree()
     run_in_wntr(score_plan(project, project.plan()), tmp_path)  # neither side pays for its first use
-    ours_s, theirs_s = [], []
-    for number in range(1, 8):
-        project = step_diameter(project, "Tree", [f"L{number}"], 1)
-        started = time.perf_counter()
-        score = score_plan(project, project.plan())
-        scored = time.perf_counter()
-        heads_m = run_in_wntr(score, tmp_path)
-        ours_s.append(scored - started)
-        theirs_s.append(time.perf_counter() - scored)
+    edits = [step_diameter(project, "Tree", [f"L{number}"], 1) for number in range(1, 12)]
+    scores, ours_s = zip(*(timed(score_plan, edit, edit.plan()) for edit in edits), strict=True)
+    heads_m, theirs_s = zip(*(timed(run_in_wntr, score, tmp_path) for score in scores), strict=True)
     ours, theirs = statistics.median(ours_s), statistics.median(theirs_s)
     print(f"\nScoring {ours * 1e3:.1f} ms, WNTR {theirs * 1e3:.0f} ms: {theirs / ours:.0f} times as fast")
-    # Random sizes lose kilometres of head, so the two are compared as a share of the pump's.
-    assert abs(heads_m.T - score.solution.head_m).max() < 1e-4 * score.solution.pump_head_m.max()
+    assert abs(heads_m[0].T - scores[0].solution.head_m).max() < 0.05
     assert theirs / ours >= 30
 
 

@@ -29,7 +29,7 @@ def _connect(window: Window) -> None:
     before, names, (start, plan) = document.project, _waiting(document), with_a_plan(document)
 
     def work(progress: Progress) -> tuple[Project, list[str]]:
-        from reclaimed_planner.planning.drawing import connect_customers
+        from reclaimed_planner.planning.drawing import connect_customers, fit_branches
 
         project, refusals = start, []
         for done, name in enumerate(names):
@@ -38,7 +38,7 @@ def _connect(window: Window) -> None:
                 project = connect_customers(project, plan, name)
             except InputError as error:
                 refusals.append(str(error))
-        return project, refusals
+        return fit_branches(project, plan, start.plan(plan)), refusals
 
     def keep(result: tuple[Project, list[str]]) -> None:
         project, refusals = result
