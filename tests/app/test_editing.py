@@ -136,6 +136,10 @@ def test_the_profile_follows_the_selection_marks_breaches_and_reads_out(window, 
     assert len(chart.breaches.data) > 0
     document.show_year(2045)
     assert len(chart.breaches.data) == 0
+    for theme in ("dark", "light"):
+        window.commands[f"view.theme.{theme}"].trigger()
+        QApplication.processEvents()
+        assert (chart.plot.backgroundBrush().color().lightness() < 128) == (theme == "dark")
 
 
 def test_a_plan_with_a_loop_is_drawn_but_never_passes_while_it_is_pending(window, user, example, monkeypatch):

@@ -9,7 +9,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QApplication, QLabel, QSizePolicy, QWidget
 
 from reclaimed_planner.app.theme import map_theme
 from reclaimed_planner.app.widgets import plain_label, side_by_side, stack
@@ -151,7 +151,7 @@ class ProfileChart(QWidget):
         self.breaches.setPen(theme.halo)
         self._joints.setPen(earth)
         self._cursor.setPen(theme.muted)
-        self.plot.setBackground(self.palette().base().color())
+        self.plot.setBackground(QApplication.palette().base().color())
         for side, title in (("left", f"Level ({units.label('level')})"), ("bottom", ""), ("top", "")):
             axis = self.plot.getAxis(side)
             axis.setPen(theme.muted)
