@@ -1,8 +1,10 @@
 """A plan and its project as the arrays that the solvers and the scoring work on."""
 
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from reclaimed_planner.hydraulics.forest import Forest, grow_forest
 from reclaimed_planner.hydraulics.supply import CustomerTable, PlantTable, tabulate_sites
 from reclaimed_planner.model.arrays import Bools, Floats, Ints, offsets_of
 from reclaimed_planner.model.attachment import reattach
+from reclaimed_planner.model.memo import memo_by_identity
 from reclaimed_planner.model.plan import Plan
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.settings import Settings
@@ -97,22 +100,9 @@ class Network:
 
 
 def build_network(project: Project, plan: Plan) -> Network:
-    plan = reattach(plan, project.sites)
+    plan, layout = _attach(project, plan)
     pipes, horizon = plan.pipes, project.settings.horizon
     plants, customers = tabulate_sites(project)
-    node_index = {node: index for index, node in enumerate({**project.sites, **plan.node_xy})}
-    start = np.array([node_index[pipe.start] for pipe in pipes], dtype=np.int64)
-    end = np.array([node_index[pipe.end] for pipe in pipes], dtype=np.int64)
-
-    surveys = survey_routes(project, [pipe.route for pipe in pipes])
-    profiles = [survey.profile for survey in surveys]
-    offsets = offsets_of(np.array([len(profile) for profile in profiles], dtype=np.int64))
-    share, ground = np.concatenate([np.empty((0, 2)), *profiles]).T.copy()
-    level = np.full(len(node_index), np.nan)
-    level[start], level[end] = ground[offsets[:-1]], ground[offsets[1:] - 1]
-    level[: len(project.sites)] = np.concatenate([plants.level_m, customers.level_m])
-    ground[offsets[:-1]] = ground[offsets[1:] - 1] = np.nan
-
     existing = np.array([pipe.existing for pipe in pipes], dtype=bool)
     diameter_mm = np.array([pipe.diameter_mm for pipe in pipes], dtype=float)
     size = _catalogue_rows(project.settings, np.where(existing, np.nan, diameter_mm))
@@ -125,6 +115,70 @@ def build_network(project: Project, plan: Plan) -> Network:
         plan=plan,
         plants=plants,
         customers=customers,
+        diameter_mm=diameter_mm,
+        size=size,
+        bore_m=np.where(size >= 0, bores_m[size], diameter_mm / 1e3),
+        roughness=np.where(own_roughness > 0, own_roughness, roughness),
+        existing=existing,
+        built=np.where(existing, 0, np.clip(year - horizon.first_year, 0, horizon.years)),
+        pinned_head_m=_pinned_heads(project, plan),
+        **layout._asdict(),
+    )
+
+
+class _Layout(NamedTuple):
+    """The part of a `Network` that stays the same when only sizes, years or heads change."""
+
+    node_index: Mapping[str, int]
+    level_m: Floats
+    start: Ints
+    end: Ints
+    length_m: Floats
+    weighted_m: Floats
+    forbidden_m: Floats
+    vertex_offsets: Ints
+    vertex_share: Floats
+    vertex_level_m: Floats
+
+
+def _attach(project: Project, plan: Plan) -> tuple[Plan, _Layout]:
+    """A plan whose pipes run as in a recent one is already attached to the sites, and shares its layout."""
+    recent = _recent_layouts(project.plants, project.customers, project.roads, project.terrain, project.crs)
+    links = _links(plan)
+    for known, layout in recent.copy():
+        if known == links:
+            return plan, layout
+    plan = reattach(plan, project.sites)
+    layout = _lay_out(project, plan)
+    recent.appendleft((_links(plan), layout))
+    return plan, layout
+
+
+def _links(plan: Plan) -> list[object]:
+    pipes = plan.pipes
+    return [[pipe.start for pipe in pipes], [pipe.end for pipe in pipes], [pipe.route for pipe in pipes]]
+
+
+@memo_by_identity(keep=2)
+def _recent_layouts(*ground: object) -> deque[tuple[list[object], _Layout]]:
+    return deque(maxlen=3)
+
+
+def _lay_out(project: Project, plan: Plan) -> _Layout:
+    pipes, (plants, customers) = plan.pipes, tabulate_sites(project)
+    node_index = {node: index for index, node in enumerate({**project.sites, **plan.node_xy})}
+    start = np.array([node_index[pipe.start] for pipe in pipes], dtype=np.int64)
+    end = np.array([node_index[pipe.end] for pipe in pipes], dtype=np.int64)
+
+    surveys = survey_routes(project, [pipe.route for pipe in pipes])
+    profiles = [survey.profile for survey in surveys]
+    offsets = offsets_of(np.array([len(profile) for profile in profiles], dtype=np.int64))
+    share, ground = np.concatenate([np.empty((0, 2)), *profiles]).T.copy()
+    level = np.full(len(node_index), np.nan)
+    level[start], level[end] = ground[offsets[:-1]], ground[offsets[1:] - 1]
+    level[: len(project.sites)] = np.concatenate([plants.level_m, customers.level_m])
+    ground[offsets[:-1]] = ground[offsets[1:] - 1] = np.nan
+    return _Layout(
         node_index=node_index,
         level_m=level,
         start=start,
@@ -132,16 +186,9 @@ def build_network(project: Project, plan: Plan) -> Network:
         length_m=np.array([pipe.route.length_m for pipe in pipes], dtype=float),
         weighted_m=np.array([survey.weighted_m for survey in surveys], dtype=float),
         forbidden_m=np.array([survey.forbidden_m for survey in surveys], dtype=float),
-        diameter_mm=diameter_mm,
-        size=size,
-        bore_m=np.where(size >= 0, bores_m[size], diameter_mm / 1e3),
-        roughness=np.where(own_roughness > 0, own_roughness, roughness),
-        existing=existing,
-        built=np.where(existing, 0, np.clip(year - horizon.first_year, 0, horizon.years)),
         vertex_offsets=offsets,
         vertex_share=share,
         vertex_level_m=ground,
-        pinned_head_m=_pinned_heads(project, plan),
     )
 
 

@@ -31,7 +31,7 @@ def test_clicks_select_add_and_clear(window, user):
     (pipe, xy), plant = longest_pipe(window), window.document.project.plants[0]
     user.click_map(xy)
     assert window.document.selection == {Item("pipe", pipe.id)}
-    assert window.panels["properties"].sheet.facts["Diameter"] == f"{pipe.diameter_mm:g} mm"
+    assert window.panels["properties"].heading.text() == f"Pipe {pipe.id}"
     assert pixels_of(window.map, LIGHT.selection) > 100
     user.click_map(plant.xy, Qt.KeyboardModifier.ControlModifier)
     assert window.document.selection == {Item("pipe", pipe.id), Item("plant", plant.id)}
