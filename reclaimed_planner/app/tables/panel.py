@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, Signal
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer, Signal
 from PySide6.QtWidgets import QLineEdit
 
 from reclaimed_planner.app.document import Change, Document
@@ -38,6 +38,8 @@ class TablePanel(Panel):
         self.notice.setMargin(4)
         self._syncing = False
         self._inputs: tuple[object, ...] = ()
+        self._refit = QTimer(self, singleShot=True, interval=150)  # measuring every cell can wait until edits pause
+        self._refit.timeout.connect(self._fit_columns)
         self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.view.setSortingEnabled(True)
         self.view.horizontalHeader().sortIndicatorChanged.connect(self._show_selection)
@@ -54,7 +56,10 @@ class TablePanel(Panel):
             self.notice.say()
         if self.pending & (Change.SCORE | Change.YEAR) and self._has_new_inputs():
             self._reload()
-            self._fit_columns(shrink=bool(self.pending & Change.OPENED))
+            if self.pending & Change.OPENED:
+                self._fit_columns(shrink=True)
+            else:
+                self._refit.start()
         self._show_selection()
 
     def _has_new_inputs(self) -> bool:
@@ -79,8 +84,10 @@ class TablePanel(Panel):
         if self.model.table.columns[index.column()].field is None:
             self.activated.emit(self.model.order[index.row()])
 
-    def _fit_columns(self, *, shrink: bool) -> None:
+    def _fit_columns(self, *, shrink: bool = False) -> None:
         """Qt's own measure looks at some rows only, and would cut a large number further down."""
+        if not self.isVisible():  # the rows are out of date, and are measured when they are next reloaded
+            return
         metrics = self.view.fontMetrics()
         padding = min(max(self.width() // self.model.columnCount() - 50, 14), 36)
         for index, column in enumerate(self.model.table.columns):
