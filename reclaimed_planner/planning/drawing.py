@@ -63,7 +63,7 @@ def join_customers_on(project: Project, plan: str, pipe: str) -> Project:
     new = project.plan(plan)
     line = shapely.LineString(new.pipe(pipe).route.xy)
     loose = [customer for customer in project.customers if customer.id not in new.node_xy]
-    places = shapely.points(np.reshape([customer.xy for customer in loose], (-1, 2)))
+    places = np.asarray(shapely.points(np.reshape([customer.xy for customer in loose], (-1, 2))))
     rows = np.flatnonzero(shapely.dwithin(line, places, SAME_PLACE_M / 2))
     for row in rows[np.argsort(-shapely.line_locate_point(line, places[rows]))].tolist():
         with suppress(InputError):  # it shares its place with a node

@@ -2,10 +2,11 @@ from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialogButtonBox, QInputDialog
+from PySide6.QtWidgets import QDialogButtonBox, QInputDialog, QWidget
 
 from reclaimed_planner.app.features.drawing import TOOLS
 from reclaimed_planner.model.edits import new_plan
+from reclaimed_planner.model.pipe_edits import lock_pipes
 from reclaimed_planner.model.site_edits import add_site, change_site
 from reclaimed_planner.model.sites import Customer
 from reclaimed_planner.planning.drawing import draw_pipe
@@ -170,6 +171,20 @@ def test_a_pipe_is_rerouted(planner, how):
         planner.key("Return")
     assert lengths(planner) == pytest.approx([2200])
     assert planner.document.undo_stack.count() == 1
+
+
+def test_a_locked_pipe_cannot_be_dragged(planner):
+    planner.open(lock_pipes(PIPED, "Plan 1", "L1"))
+    planner.click((300, 0))
+    planner.drag((300, 0), (400, 600))
+    assert (lengths(planner), "locked" in planner.box.banner.text()) == ([1000], True)
+
+
+def test_the_tools_make_way_for_another_view(planner):
+    planner.open(PIPED)
+    planner.window.maps.setCurrentIndex(planner.window.maps.addWidget(QWidget()))
+    assert planner.box.strip.isHidden()
+    assert not planner.window.commands["tool.pipe"].isEnabled()
 
 
 def test_pipes_are_split_by_the_tool_the_menu_and_a_new_customer(planner):

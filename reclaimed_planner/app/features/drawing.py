@@ -42,7 +42,7 @@ class Toolbox(ToolFrame):
         for action in (action for group in groups for action in group):
             self._confine(action, self, *window.docks.values())
         for action_id in ("edit.delete", "select.all"):
-            self._confine(commands[action_id], self)
+            self._confine(commands[action_id], view)
 
     def choose(self, tool: type[Tool]) -> None:
         self._window.map.set_tool(tool(self._kit))

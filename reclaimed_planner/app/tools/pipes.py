@@ -141,7 +141,9 @@ class RerouteTool(_RouteTool):
         self._ends_straight = False
 
     def take(self, view: MapView, pipe: Pipe | None) -> None:
-        if pipe is not None:
+        if pipe is not None and pipe.locked:
+            view.refused.emit(f"{pipe.id} is locked. Unlock it to change its route.")
+        elif pipe is not None:
             self.pipe, self.points, self._ends_straight = pipe, [pipe.route.first], False
             view.document.select([Item("pipe", pipe.id)])
 
