@@ -10,7 +10,12 @@ from reclaimed_planner.app.feature import ActionSpec, WorkspaceSpec
 if TYPE_CHECKING:
     from reclaimed_planner.app.window import Window
 
-MAP = WorkspaceSpec("map", "&Map", lambda window: window.map, "map-outline", "Draw and edit on the map", "F8")
+
+def _main_map(window: "Window") -> QWidget:
+    return window.map
+
+
+MAP = WorkspaceSpec("map", "&Map", _main_map, "map-outline", "Draw and edit on the map", "F8")
 
 
 class Workspaces:

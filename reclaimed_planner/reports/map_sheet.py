@@ -30,7 +30,7 @@ _WIDTH_IN, _LEGEND_IN, _TITLE_IN, _TEXT_PT = 10.0, 1.95, 0.42, 10
 _PT_PER_PX = 0.75
 _MOST_NAMED, _MOST_ENTRIES = 40, 16
 _DROP = Path.make_compound_path(Path.unit_circle(), Path([(-0.87, 0.5), (0.87, 0.5), (0, 2), (-0.87, 0.5)]))
-_DROP = Path(_DROP.vertices - (0, 0.5), _DROP.codes)
+_DROP = Path(np.subtract(_DROP.vertices, (0, 0.5)), _DROP.codes)
 
 
 def plan_bounds(project: Project, plans: Sequence[Plan]) -> Bounds:
@@ -53,7 +53,8 @@ class MapSheet:
         self.axes = self.figure.add_axes((0.002, 0.03 / height_in, width_in / _WIDTH_IN, map_in / height_in))
         west, south, east, north = bounds
         self._m_per_in = max((east - west) / width_in, (north - south) / map_in)
-        x, y, across, up = (west + east) / 2, (south + north) / 2, *np.multiply((width_in, map_in), self._m_per_in / 2)
+        x, y = (west + east) / 2, (south + north) / 2
+        across, up = width_in * self._m_per_in / 2, map_in * self._m_per_in / 2
         self._view = (x - across, y - up, x + across, y + up)
         self._legend: list[tuple[str, Line2D]] = []
         self._taken: list[Bbox] = []

@@ -33,8 +33,7 @@ _TONES = {
     "total": FontFace(emphasis="B"),
 }
 _MARGIN_MM, _TABLE_PT, _ROW_MM, _PAD_MM = 18, 7.5, 3.6, 1.4
-_WIDEST_HEADING_MM, _WIDEST_TEXT_MM, _WIDEST_KEY_MM = 24, 88, 52
-_BELOW: dict[str, Any] = {"new_x": "LMARGIN", "new_y": "NEXT", "align": "L"}
+_WIDEST_HEADING_MM, _WIDEST_TEXT_MM, _WIDEST_KEY_MM = 24, 118, 52
 
 
 def write_pdf(report: Report, path: Path, progress: Progress) -> None:
@@ -130,7 +129,7 @@ class _Pages(FPDF):
         for number, (section, page) in enumerate(zip(self._report.sections, starts, strict=True), start=1):
             self.cell(9, step, str(number))
             self.cell(self.epw - 21, step, section.title, link=self.add_link(page=page))
-            self.cell(12, step, str(page), **_BELOW | {"align": "R"})
+            self.cell(12, step, str(page), new_x="LMARGIN", new_y="NEXT", align="R")
         for page in range(2, last + 1):
             self._return_to(page, self.h - 13)
             self._style(7.5, _MUTED)
@@ -169,7 +168,7 @@ class _Pages(FPDF):
 
     def _say(self, text: str, size_pt: float, colour: str = _INK, *, bold: bool = False, after: float = 0) -> None:
         self._style(size_pt, colour, bold=bold)
-        self.multi_cell(0, size_pt * 0.51, self._words(text), **_BELOW)
+        self.multi_cell(0, size_pt * 0.51, self._words(text), new_x="LMARGIN", new_y="NEXT", align="L")
         self.ln(after)
 
     def _keep_together(self, height_mm: float) -> None:
@@ -267,7 +266,7 @@ def _room_to_start(block: Block) -> float:
         return 120 if block.is_map else 75
     if isinstance(block, Table) and block.row_count:
         return 16 + _room_for_rows(next(printed_parts(block)).table)
-    return 25
+    return 45
 
 
 def _room_for_rows(table: Table) -> float:

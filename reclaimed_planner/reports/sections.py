@@ -157,9 +157,11 @@ def _epanet(comparison: Comparison) -> Iterator[Block]:
 
 
 def _violations(comparison: Comparison) -> Iterator[Block]:
+    if infeasible := [score.plan.name for score in comparison.scores if not score.feasible]:
+        yield Paragraph(f"Limits are broken by {listed(infeasible, len(infeasible))}, as the table shows.", "warning")
     if feasible := [score.plan.name for score in comparison.scores if score.feasible]:
         yield Paragraph(f"No limit is broken in any year by {listed(feasible, len(feasible))}.")
-    if len(feasible) < len(comparison.scores):
+    if infeasible:
         yield tables.violation_table(comparison)
     yield from _notes(comparison)
 

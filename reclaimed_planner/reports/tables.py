@@ -91,7 +91,7 @@ def head_table(comparison: Comparison, plants: Sequence[int]) -> Table:
         for plant in plants
         for score in comparison.scores
     )
-    note = "Each is held all day, and is the least that keeps the pressures unless the planner has pinned it."
+    note = "Each is held all day. Unless pinned, it is the least that keeps the pressures, up to the plant's limit."
     return Table("Pump heads", (Column("Year", project.settings.horizon.calendar), *heads), note)
 
 

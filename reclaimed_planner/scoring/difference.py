@@ -71,7 +71,7 @@ def _cut_into_pieces(pipes: Sequence[Pipe]) -> tuple[Floats, Ints, Ints]:
     owner = np.repeat(np.arange(len(pipes)), [len(pipe.route.xy) for pipe in pipes])
     starts = np.flatnonzero(owner[:-1] == owner[1:])
     points = np.unique(xy, axis=0)
-    tree = shapely.STRtree(shapely.points(points))
+    tree = shapely.STRtree(np.asarray(shapely.points(points)))
     stands_for = np.arange(len(points))
     np.minimum.at(stands_for, *tree.query(tree.geometries, "dwithin", _SAME_PLACE_M))
     segment, point = tree.query(

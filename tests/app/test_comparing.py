@@ -19,8 +19,7 @@ def open_page(user, workspace, index):
 
 
 def tick(user, workspace, row):
-    box = workspace.plans.visualItemRect(workspace.plans.item(row))
-    user.click(workspace.plans.viewport(), QPoint(box.left() + 10, box.center().y()))
+    user.click(workspace.ticks[row], QPoint(8, workspace.ticks[row].height() // 2))
 
 
 @pytest.fixture

@@ -110,11 +110,11 @@ def test_the_workbook_holds_real_numbers_in_the_units_shown_and_no_formulas(tmp_
     assert {cell.data_type for sheet in book for row in sheet for cell in row} <= {"s", "inlineStr", "n"}
     rows = sheet_rows(book, "Comparison")
     assert [(row["Plan"], row["Verdict"]) for row in rows[:2]] == [(FORMULA, "Infeasible"), (JAPANESE, "Cheapest")]
-    assert [row["Life-cycle\n(USD)"] for row in rows] == pytest.approx([score.lcc for score in unchecked.scores])
+    assert [row["Life-cycle (USD)"] for row in rows] == pytest.approx([score.lcc for score in unchecked.scores])
     pipe = sheet_rows(book, "Pipes")[1]
-    assert (pipe["Length\n(ft)"], pipe["Price\n(USD)"]) == pytest.approx((3280.84, 240_000))
-    assert sheet_rows(book, "Customers")[1]["Least pressure\n(psi)"] == pytest.approx(21.32, abs=0.01)  # 15 m
-    assert [row[f"{JAPANESE}: gap\n(ft)"] < 0.01 for row in sheet_rows(book, "EPANET check")] == [True] * 3
+    assert (pipe["Length (ft)"], pipe["Price (USD)"]) == pytest.approx((3280.84, 240_000))
+    assert sheet_rows(book, "Customers")[1]["Least pressure (psi)"] == pytest.approx(21.32, abs=0.01)  # 15 m
+    assert [row[f"{JAPANESE}: gap (ft)"] < 0.01 for row in sheet_rows(book, "EPANET check")] == [True] * 3
 
 
 def test_the_schedule_and_the_quantities_add_up_to_the_plan(example):

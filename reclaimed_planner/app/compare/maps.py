@@ -16,7 +16,8 @@ from reclaimed_planner.app.map.view import MapView
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.app.panels.years import YearBar
 from reclaimed_planner.app.theme import map_theme, verdict_colour
-from reclaimed_planner.app.widgets import plain_label, scrolling, set_text_colour, stack
+from reclaimed_planner.app.widgets import plain_label, plain_tip, scrolling, set_text_colour, stack
+from reclaimed_planner.reports.content import shortened
 from reclaimed_planner.reports.map_style import COLOUR_MODES
 from reclaimed_planner.reports.series import plan_label
 from reclaimed_planner.scoring.score import Score
@@ -98,7 +99,8 @@ class SideBySide(ComparisonPanel):
             self._legend.show_entries(scale, f"{self.choice.obstacle()} {colouring.title}")
 
     def _caption(self, caption: QLabel, score: Score) -> None:
-        caption.setText(f"{plan_label(score)}:  {self.document.units.text('money', score.lcc)}")
+        caption.setText(f"{shortened(plan_label(score), 26)}:  {self.document.units.text('money', score.lcc)}")
+        caption.setToolTip(plain_tip(plan_label(score)))
         set_text_colour(caption, map_theme().ink if score.feasible else verdict_colour(False))
 
     def _arrange(self, count: int) -> None:

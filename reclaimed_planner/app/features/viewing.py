@@ -97,6 +97,7 @@ FEATURE = Feature(
             icon="table",
             shortcut="F6",
             tip="Open or fold away the tables",
+            enabled=lambda window: window.document.is_open and window.workspaces.current == "map",
             toolbar=30,
         ),
         ActionSpec("view.reset", "&Reset the layout", Window.reset_layout, "&View", 80),
