@@ -1,0 +1,1 @@
+"""The inner loops of planning, on arrays, compiled by Numba."""

@@ -1,0 +1,163 @@
+"""The quick estimate of a tree's life-cycle cost that the layout search minimises.
+
+Each subtree has a frontier: for each of a fixed ladder of prices of head, the cheapest pipes at that price, as
+their cost and the head that they need in the final year. A pipe may be split between sizes. Earlier years enter
+through each pipe's year of need, and through pump heads whose friction is scaled to the year's flow.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.planning.kernels.compiling import inner
+
+EXPONENT = 1.852
+PRICES = 24
+HEAD, COST = 0, 1
+NO_NEED = -1e9
+
+EDGE = np.dtype(
+    [
+        *((name, np.float64) for name in ("length", "weight", "crest", "crest_share", "toll")),
+        ("kind", np.int64),
+        ("year", np.int64),
+    ]
+)
+"""`crest` is the highest head needed on the way, `crest_share` from end a. `year` is when a kept pipe is built."""
+
+
+class Costing(NamedTuple):
+    """Heads are above the plant, and flows are at the final year's peak."""
+
+    edges: Any
+    sizes: Floats
+    """By kind of edge and option: the price a metre, the loss a metre at unit flow, and the greatest flow."""
+    annuity: Floats
+    head_prices: Floats
+    pumping: Floats
+    """By year: the cost of a metre of head, the lift less the final year's, and the share of the final friction."""
+    top_head: float
+    penalty: float
+    """The cost of one pipe that breaks a limit."""
+
+
+@inner
+def edge_cost(costing: Costing, edge: int, flow: float, year: int, head_price: float) -> float:
+    """With its best size, and its loss bought at this price."""
+    row = costing.edges[edge]
+    laying, losing = row.weight * costing.annuity[year], head_price * row.length * flow**EXPONENT
+    sizes, least = costing.sizes, np.inf
+    for option in range(sizes.shape[1]):
+        if flow <= sizes[row.kind, option, 2]:
+            least = min(least, laying * sizes[row.kind, option, 0] + losing * sizes[row.kind, option, 1])
+    if least == np.inf:
+        least = laying * sizes[row.kind, -1, 0] + losing * sizes[row.kind, -1, 1]
+    return float(least + _fines(costing, edge, flow, year))
+
+
+@inner
+def _fines(costing: Costing, edge: int, flow: float, year: int) -> float:
+    row = costing.edges[edge]
+    most = costing.sizes[row.kind, -1, 2]
+    return float(row.toll + costing.penalty * ((flow / most if flow > most else 0.0) + (year < row.year)))
+
+
+@inner
+def climb_edge(costing: Costing, front: Floats, spare: Floats, edge: int, from_a: bool, flow: float, year: int) -> None:
+    """Turn the frontier at an edge's lower end into the one at its upper end."""
+    row, sizes, prices = costing.edges[edge], costing.sizes, costing.head_prices
+    laying, losing = row.weight * costing.annuity[year], row.length * flow**EXPONENT
+    for k in range(PRICES):
+        spare[HEAD, k], spare[COST, k] = 0.0, np.inf
+    for option in range(sizes.shape[1]):
+        if flow <= sizes[row.kind, option, 2] or option == sizes.shape[1] - 1:
+            price, loss = laying * sizes[row.kind, option, 0], losing * sizes[row.kind, option, 1]
+            for k in range(PRICES):
+                total = price + prices[k] * loss
+                better = total < spare[COST, k]
+                spare[HEAD, k], spare[COST, k] = loss if better else spare[HEAD, k], total if better else spare[COST, k]
+    below_crest = 1.0 if row.crest <= front[HEAD, -1] else row.crest_share if from_a else 1 - row.crest_share
+    _add_share(front, spare, prices, below_crest, _fines(costing, edge, flow, year))
+    if row.crest > front[HEAD, -1] or below_crest < 1:
+        require(front, row.crest)
+        _add_share(front, spare, prices, 1 - below_crest, 0.0)
+
+
+@inner
+def _add_share(front: Floats, best: Floats, prices: Floats, share: float, fine: float) -> None:
+    for k in range(PRICES):
+        front[HEAD, k] += share * best[HEAD, k]
+        front[COST, k] += share * (best[COST, k] - prices[k] * best[HEAD, k]) + fine
+
+
+@inner
+def cost_at(front: Floats, head: float) -> float:
+    """Heads fall along a frontier, and it is straight between its points."""
+    if head >= front[HEAD, 0]:
+        return float(front[COST, 0])
+    for k in range(1, PRICES):
+        if head >= front[HEAD, k]:
+            share = (front[HEAD, k - 1] - head) / (front[HEAD, k - 1] - front[HEAD, k])
+            return float(front[COST, k - 1] + share * (front[COST, k] - front[COST, k - 1]))
+    return float(front[COST, -1])
+
+
+@inner
+def require(front: Floats, head: float) -> None:
+    if head > front[HEAD, -1]:
+        cost = cost_at(front, head)
+        for k in range(PRICES):
+            if front[HEAD, k] < head:
+                front[HEAD, k], front[COST, k] = head, cost
+
+
+@inner
+def merge(front: Floats, other: Floats, out: Floats, prices: Floats) -> None:
+    """The frontier of two branches that share a head, where their prices of head add up."""
+    head, floor = max(front[HEAD, 0], other[HEAD, 0]), max(front[HEAD, -1], other[HEAD, -1])
+    cost, i, j, k = front[COST, 0] + other[COST, 0], 0, 0, 0
+    while head > floor and k < PRICES:
+        while front[HEAD, i] >= head:
+            i += 1
+        while other[HEAD, j] >= head:
+            j += 1
+        slope = _slope(front, i) + _slope(other, j)
+        while k < PRICES and prices[k] <= slope:
+            out[HEAD, k], out[COST, k], k = head, cost, k + 1
+        lower = max(front[HEAD, i], other[HEAD, j])
+        head, cost = lower, cost + slope * (head - lower)
+    for rest in range(k, PRICES):
+        out[HEAD, rest], out[COST, rest] = head, cost
+
+
+@inner
+def _slope(front: Floats, k: int) -> float:
+    return float((front[COST, k] - front[COST, k - 1]) / (front[HEAD, k - 1] - front[HEAD, k])) if k else 0.0
+
+
+@inner
+def best_at_plant(costing: Costing, front: Floats, lift: float) -> tuple[float, float]:
+    """The least cost of pipes and pumping together, and the price of head there."""
+    top, prices = costing.top_head, costing.head_prices
+    if front[HEAD, -1] > top:
+        return front[COST, -1] + _pumping(costing, top, lift) + prices[-1] * (front[HEAD, -1] - top), prices[-1]
+    least, price = np.inf, 0.0
+    for k in range(PRICES):
+        head = min(front[HEAD, k], top)
+        total = (front[COST, k] if head < top else cost_at(front, top)) + _pumping(costing, head, lift)
+        if total < least:
+            least, price = total, prices[k]
+        elif total > least:
+            break
+        elif front[HEAD, k] > top:
+            price = prices[k]
+    return least, price
+
+
+@inner
+def _pumping(costing: Costing, head: float, lift: float) -> float:
+    total, table = 0.0, costing.pumping
+    for year in range(len(table)):
+        total += table[year, 0] * max(lift + table[year, 1] + table[year, 2] * (head - lift), 0.0)
+    return total

@@ -1,0 +1,1 @@
+"""Searching layouts and assignments for the least life-cycle cost."""

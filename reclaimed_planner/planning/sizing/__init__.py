@@ -1,0 +1,1 @@
+"""Exact sizing: the cheapest diameters and yearly pump heads for a given tree."""

@@ -1,0 +1,154 @@
+"""One plant's tree as a choice among options for each pipe."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from reclaimed_planner.hydraulics.forest import Forest, grow_forest
+from reclaimed_planner.hydraulics.headloss import loss_per_m
+from reclaimed_planner.hydraulics.network import catalogue_hydraulics
+from reclaimed_planner.model.arrays import Bools, Floats, Ints
+from reclaimed_planner.planning.duty import Duty, PressurePoints, pressure_points, sizes_allowed
+from reclaimed_planner.scoring.costs import annuity_shares
+
+SLACK_M = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """Sorted by node, then from the cheapest. No option costs more and loses more than another of its node."""
+
+    node: Ints
+    size: Ints
+    """The catalogue row, or -1 for a pipe that stays as it is."""
+    cost: Floats
+    loss_m: Floats
+    """By option and year."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Node 0 is the plant, and every other node stands for the pipe that feeds it. Heads are above the plant."""
+
+    nodes: Ints
+    """Each node's row in the network."""
+    forest: Forest
+    options: Options
+    points: PressurePoints
+    least_head_m: Floats
+    top_head_m: Floats
+    head_cost: Floats
+    station_cost: Floats
+
+    @cached_property
+    def first_option(self) -> Ints:
+        """Of each node, and then the number of options. The plant has one, which costs and loses nothing."""
+        return np.searchsorted(self.options.node, np.arange(len(self.nodes) + 1))
+
+    @cached_property
+    def counts(self) -> Bools:
+        """By point and year."""
+        years = np.arange(len(self.head_cost))
+        return (years >= self.points.first_year[:, None]) & (years < self.points.end_year[:, None])
+
+    @property
+    def widest(self) -> Ints:
+        return self.first_option[1:] - 1
+
+    def heads_needed(self, loss_m: Floats) -> Floats:
+        """By point and year, given each node's losses; -inf where the point does not count."""
+        node, back = self.points.node, 1 - self.points.share[:, None]
+        needed = self.points.grade_m[:, None] + self.forest.sum_above(loss_m)[node] - back * loss_m[node]
+        return np.where(self.counts, needed, -np.inf)
+
+    def cost_of(self, chosen: Ints) -> float:
+        """Of one option for each node; infinite if some pump head would be too high."""
+        needed = self.heads_needed(self.options.loss_m[chosen]).max(axis=0, initial=-np.inf)
+        return float(self.options.cost[chosen].sum() + self.pumping_cost(needed))
+
+    def pumping_cost(self, needed_m: Floats) -> Floats:
+        """Years are the last axis."""
+        head = np.maximum(needed_m, self.least_head_m)
+        cost = head @ self.head_cost + (self.station_cost * head).max(axis=-1)
+        return np.where((needed_m > self.top_head_m + SLACK_M).any(axis=-1), np.inf, cost)
+
+    def split_losses(self, shares: Floats) -> Floats:
+        """By node and year, when each option has a share of its pipe."""
+        return np.add.reduceat(self.options.loss_m * shares[:, None], self.first_option[:-1])
+
+
+def pose_problem(duty: Duty, plant: int) -> Problem:
+    network = duty.network
+    nodes = network.forest.order[network.forest.plant[network.forest.order] == plant]
+    local = np.full(len(network.level_m), -1)
+    local[nodes] = np.arange(len(nodes))
+    points = pressure_points(duty)
+    points = select_points(points, local[points.node] >= 0)
+    points = _without_sheltered(points)
+    pinned = network.pinned_head_m[plant]
+    # A customer too low even for gravity is at fault whatever the pumps do, so it is no reason to hold them back.
+    top = np.where(duty.top_head_m[plant] < 0, network.plants.max_head_m[plant], duty.top_head_m[plant])
+    return Problem(
+        nodes=nodes,
+        forest=grow_forest(len(nodes), 1, local[network.forest.parent[nodes[1:]]], np.arange(1, len(nodes))),
+        options=_options(duty, nodes),
+        points=replace(points, node=local[points.node], grade_m=points.grade_m - network.plant_level_m[plant]),
+        least_head_m=np.nan_to_num(pinned),
+        top_head_m=np.where(np.isnan(pinned), top, pinned),
+        head_cost=duty.head_cost[plant],
+        station_cost=duty.station_cost[plant],
+    )
+
+
+def out_of_reach(problem: Problem) -> Bools:
+    """The points that lack pressure even with the widest pipes and the highest head."""
+    needed = problem.heads_needed(problem.options.loss_m[problem.widest])
+    return np.asarray((needed > problem.top_head_m).any(axis=1))
+
+
+def select_points(points: PressurePoints, rows: Bools) -> PressurePoints:
+    return PressurePoints(*(getattr(points, column.name)[rows] for column in fields(points)))
+
+
+def _without_sheltered(points: PressurePoints) -> PressurePoints:
+    """Head only falls downstream, so a point on the way needs no check if a later one is as high whenever it counts."""
+    order = np.lexsort((-points.share, points.node))
+    keep, highest, last = np.ones(len(order), dtype=bool), -np.inf, (-1, 0, 0)
+    groups = zip(*(each[order].tolist() for each in (points.node, points.first_year, points.end_year)), strict=True)
+    for row, grade, group in zip(order.tolist(), points.grade_m[order].tolist(), groups, strict=True):
+        highest = highest if group == last else -np.inf
+        keep[row], highest, last = grade > highest, max(highest, grade), group
+    return select_points(points, keep)
+
+
+def _options(duty: Duty, nodes: Ints) -> Options:
+    network, settings = duty.network, duty.network.settings
+    pipe, flow, fixed = network.forest.feed[nodes[1:]], duty.flow_m3s[nodes[1:]], duty.fixed[nodes[1:]]
+    bores, roughnesses = catalogue_hydraulics(settings)
+    prices = np.array([size.price_per_m for size in settings.catalogue])
+    allowed = sizes_allowed(settings, flow[:, -1])
+    allowed[~allowed.any(axis=1), bores.argmax()] = True
+    # The last column is the pipe as it is.
+    row, size = np.nonzero(np.column_stack([allowed & ~fixed[:, None], fixed]))
+    size[size == len(prices)] = -1
+    bore = np.where(size < 0, network.bore_m[pipe[row]], bores[size])
+    own_roughness = np.array([each.roughness is not None for each in network.plan.pipes], dtype=bool)[pipe[row]]
+    roughness = np.where((size < 0) | own_roughness, network.roughness[pipe[row]], roughnesses[size])
+    slope = loss_per_m(settings.hydraulics.formula, flow[row], bore[:, None], roughness[:, None])
+    built = np.where(duty.first_needed[nodes[1:]] < network.years, duty.first_needed[nodes[1:]], network.built[pipe])
+    share = annuity_shares(settings, settings.economics.pipe_life_years)[built]
+    cost = np.where(size < 0, 0.0, prices[size] * (network.weighted_m[pipe] * share)[row])
+    loss = np.vstack([np.zeros(network.years), slope * network.length_m[pipe[row], None]])
+    return _without_dominated(Options(np.append(0, row + 1), np.append(-1, size), np.append(0.0, cost), loss))
+
+
+def _without_dominated(options: Options) -> Options:
+    total = options.loss_m.sum(axis=1)
+    kept, last = [], (-1, 0)
+    for option in np.lexsort((total, options.cost, options.node)).tolist():
+        node = options.node[option]
+        if node != last[0] or (options.loss_m[option] < options.loss_m[last[1]]).any():
+            kept.append(option)
+            last = node, option
+    return Options(*(getattr(options, column.name)[kept] for column in fields(options)))

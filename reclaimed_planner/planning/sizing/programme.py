@@ -1,0 +1,127 @@
+"""The mixed-integer programme that sizes one tree.
+
+The final year has a head at every node. Any other year has only its pump head, and a row for each point that has
+been found to set it. Leaving rows out keeps the programme small, and its bound is a lower bound all the same.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from reclaimed_planner.model.arrays import Floats, Ints
+from reclaimed_planner.planning.highs import Outcome, Programme
+from reclaimed_planner.planning.sizing.problem import SLACK_M, Problem
+from reclaimed_planner.planning.sizing.rounding import round_sizes
+
+_SMALL_TREE = 40
+_GAP = 1e-3
+_LARGE_TREE, _LARGE_TREE_GAP = 1000, 5e-3
+_MOST_NODES = 300
+_MOST_SOLVES = 4
+_ROWS_A_YEAR = 4
+_MOST_TRIES, _TRIED_PIPES = 24, 6000
+# HiGHS would spend nine tenths of its time looking for what the rounding has already found.
+_NO_HEURISTICS = {
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+    "mip_heuristic_effort": 0.0,
+    "mip_pscost_minreliable": 0,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Sizing:
+    chosen: Ints
+    """An option for each node."""
+    cost: float
+    bound: float
+
+
+def solve_sizing(problem: Problem, *, should_stop: Callable[[], bool] = lambda: False, prove: bool = True) -> Sizing:
+    """Every point must be within reach. Without `prove`, the relaxation is only rounded."""
+    model, count = _Model(problem), len(problem.nodes)
+    relaxed = model.relax(should_stop)
+    tries = min(_MOST_TRIES, 3 + _TRIED_PIPES // count) if prove else 3
+    chosen = round_sizes(problem, relaxed.values[model.pick], tries) if relaxed.solved else problem.widest
+    best = Sizing(chosen, problem.cost_of(chosen), max(relaxed.bound * model.scale, 0.0))
+    gap = 1e-9 if count <= _SMALL_TREE else _GAP if count <= _LARGE_TREE else _LARGE_TREE_GAP
+    for _ in range(0 if not prove else 50 if count <= _SMALL_TREE else _MOST_SOLVES):
+        if best.cost - best.bound <= gap * best.cost or should_stop():
+            break
+        start = model.pick, np.isin(np.arange(len(model.pick)), best.chosen) * 1.0
+        found = model.programme.solve(gap=gap * 0.9, most_nodes=_MOST_NODES, start=start, should_stop=should_stop)
+        if not found.solved:
+            break
+        chosen = min(best.chosen, round_sizes(problem, found.values[model.pick].round(), 3), key=problem.cost_of)
+        best = Sizing(chosen, problem.cost_of(chosen), max(best.bound, found.bound * model.scale))
+        if not model.add_missing_rows(found):
+            break
+    return Sizing(best.chosen, best.cost, min(best.bound, best.cost))
+
+
+class _Model:
+    def __init__(self, problem: Problem) -> None:
+        options = problem.options
+        self.problem, self.programme = problem, Programme(**_NO_HEURISTICS)
+        self.scale = max(problem.cost_of(problem.widest), 1.0) / 1e4  # keeps the solver's tolerances meaningful
+        self.pick = self.programme.add_columns(options.cost / self.scale, 0, 1, whole=True)
+        self.head = self.programme.add_columns(problem.head_cost / self.scale, problem.least_head_m, problem.top_head_m)
+        self.programme.add_rows(np.ones(len(problem.nodes)), 1, (options.node, self.pick, 1))
+        self.has_row = np.zeros(problem.counts.shape, dtype=bool)
+        self._add_final_year()
+        if problem.station_cost.any():
+            station, years = self.programme.add_columns(1.0), np.arange(len(self.head))
+            terms = (years, station, 1), (years, self.head, -problem.station_cost / self.scale)
+            self.programme.add_rows(np.zeros(len(years)), np.inf, *terms)
+
+    def relax(self, should_stop: Callable[[], bool]) -> Outcome:
+        while True:
+            outcome = self.programme.solve(relaxed=True, should_stop=should_stop)
+            if outcome.status != "optimal" or should_stop() or not self.add_missing_rows(outcome):
+                return outcome
+
+    def add_missing_rows(self, outcome: Outcome) -> bool:
+        """For the points that this solution leaves shortest of pressure in each year. False if there are none."""
+        problem = self.problem
+        loss = problem.split_losses(outcome.values[self.pick])
+        short = np.where(self.has_row, 0, problem.heads_needed(loss) - outcome.values[self.head])
+        most = _ROWS_A_YEAR + len(problem.nodes) // 200
+        pairs = [(point, year) for year in range(short.shape[1]) for point in self._worst(short[:, year], most)]
+        if pairs:
+            self._add_paths(*np.array(pairs).T)
+        return bool(pairs)
+
+    def _worst(self, short_m: Floats, most: int) -> list[int]:
+        """At most one point of each pipe, since its neighbours tend to follow it."""
+        rows = np.flatnonzero(short_m > SLACK_M)
+        rows = rows[np.argsort(-short_m[rows], kind="stable")]
+        first = np.sort(np.unique(self.problem.points.node[rows], return_index=True)[1])
+        return list(rows[first[:most]].tolist())
+
+    def _add_paths(self, point: Ints, year: Ints) -> None:
+        problem, points, options = self.problem, self.problem.points, self.problem.options
+        terms = [(np.arange(len(point)), self.head[year], np.ones(len(point)))]
+        for row, (node, share) in enumerate(zip(points.node[point].tolist(), points.share[point], strict=True)):
+            part = np.zeros(len(problem.nodes))
+            part[problem.forest.path_to(node)], part[node] = 1, share
+            on_path = np.flatnonzero(part[options.node])
+            loss = options.loss_m[on_path, year[row]] * part[options.node[on_path]]
+            terms.append((np.full(len(loss), row), self.pick[on_path], -loss))
+        self.programme.add_rows(points.grade_m[point], np.inf, *terms)
+        self.has_row[point, year] = True
+
+    def _add_final_year(self) -> None:
+        problem, points, options = self.problem, self.problem.points, self.problem.options
+        count, parent, counts = len(problem.nodes), problem.forest.parent, problem.counts[:, -1]
+        at_node, least = counts & (points.share == 1), np.full(count, -np.inf)
+        np.maximum.at(least, points.node[at_node], points.grade_m[at_node])
+        least = problem.forest.max_below(least)
+        head = np.append(self.head[-1], self.programme.add_columns(0.0, least[1:], np.inf))
+        rows, piped = np.arange(count - 1), options.node > 0
+        losses = options.node[piped] - 1, self.pick[piped], -options.loss_m[piped, -1]
+        self.programme.add_rows(np.zeros(count - 1), 0, (rows, head[parent[1:]], 1), (rows, head[1:], -1), losses)
+        crests = np.flatnonzero(counts & (points.grade_m > least[points.node]))
+        node, share, rows = points.node[crests], points.share[crests], np.arange(len(crests))
+        ends = (rows, head[parent[node]], 1 - share), (rows, head[node], share)
+        self.programme.add_rows(points.grade_m[crests], np.inf, *ends)
+        self.has_row[:, -1] = True

@@ -1,0 +1,43 @@
+"""From sizes split between options to one option a pipe. HiGHS proves a good sizing far sooner than it finds one."""
+
+import numpy as np
+
+from reclaimed_planner.model.arrays import Floats, Ints
+from reclaimed_planner.planning.kernels.refitting import climb, descend
+from reclaimed_planner.planning.sizing.problem import Problem
+
+_RUNGS_M = 0.1 * np.sinh(np.linspace(-6, 6, 161)) + 1e-7  # 8 mm apart in the middle, and 20 m at the ends
+
+
+def round_sizes(problem: Problem, shares: Floats, tries: int) -> Ints:
+    """Never dearer than rounding every pipe up, which keeps every pressure."""
+    used = np.where(shares > 1e-6, np.arange(len(shares)), -1)
+    best = min(np.maximum.reduceat(used, problem.first_option[:-1]), problem.widest, key=problem.cost_of)
+    fitter, rng, split_loss = _Fitter(problem), np.random.default_rng(0), problem.split_losses(shares)
+    for attempt in range(tries):
+        loss = split_loss if attempt < 2 else problem.options.loss_m[best]
+        best = min(best, fitter.near(loss, rng, 0.0 if attempt in (0, 2) else rng.uniform(0, 0.6)), key=problem.cost_of)
+    return best
+
+
+class _Fitter:
+    def __init__(self, problem: Problem) -> None:
+        points, order = problem.points, np.argsort(problem.points.node, kind="stable")
+        self.problem = problem
+        self.depth = problem.forest.sum_above(np.ones(len(problem.nodes))).astype(np.int64) - 1
+        self.options = problem.first_option, problem.options.cost, problem.options.loss_m
+        first_point = np.searchsorted(points.node[order], np.arange(len(problem.nodes) + 1))
+        self.points = first_point, points.share[order], np.where(problem.counts, points.grade_m[:, None], -np.inf)[order]
+
+    def near(self, loss_m: Floats, rng: np.random.Generator, shake_m: float) -> Ints:
+        """`shake_m` moves the reference's pump heads, so that the years may trade head with one another."""
+        problem, parent = self.problem, self.problem.forest.parent
+        pump = problem.heads_needed(loss_m).max(axis=0, initial=0.0)
+        shake = np.cumsum(rng.normal(0, shake_m / np.sqrt(len(pump)), len(pump)))
+        pump = np.clip(pump + shake - shake[-1], problem.least_head_m, problem.top_head_m)
+        # A change of size moves the head less in a year when little flows.
+        weight = 1 / (0.2 + loss_m.sum(axis=0) / max(loss_m.sum(axis=0).max(), 1e-12))
+        head = pump - problem.forest.sum_above(loss_m)
+        cost, need, steps = climb(parent, self.depth, self.options, self.points, head, weight, _RUNGS_M)
+        total = cost + problem.pumping_cost(need)
+        return descend(parent, steps, int(total.argmin())) if np.isfinite(total.min()) else problem.widest
