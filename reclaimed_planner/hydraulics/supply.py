@@ -65,7 +65,8 @@ def tabulate_plants(project: Project) -> PlantTable:
 def tabulate_customers(project: Project) -> CustomerTable:
     customers, criteria, horizon = project.customers, project.settings.criteria, project.settings.horizon
     start_year = _filled([customer.start_year for customer in customers], horizon.first_year)
-    active = np.array(horizon.calendar) >= start_year[:, None]
+    excluded = np.array([customer.excluded for customer in customers], dtype=bool)
+    active = (np.array(horizon.calendar) >= start_year[:, None]) & ~excluded[:, None]
     mean_m3d = active * np.array([customer.demand_m3d for customer in customers], dtype=float)[:, None]
     peak_factor = _filled([customer.peak_factor for customer in customers], criteria.peak_factor)
     return CustomerTable(

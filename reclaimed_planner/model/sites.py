@@ -37,6 +37,8 @@ class Customer:
     elevation_m: float | None = None
     peak_factor: float | None = None
     min_pressure_m: float | None = None
+    excluded: bool = False
+    """Left out of every plan and score, as if it never joined."""
 
     @property
     def xy(self) -> XY:
@@ -69,6 +71,8 @@ def site_problems(site: Site) -> Iterator[tuple[str, str]]:
     """The column and the cause of each value that cannot be right."""
     if not site.id.strip():
         yield "id", "is blank"
+    if isinstance(site, Customer) and not isinstance(site.excluded, bool):
+        yield "excluded", f"must be true or false, not {site.excluded!r}"
     for column, least in _LEAST.items():
         value = getattr(site, column, None)
         if value is None:
