@@ -23,6 +23,7 @@ VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
+KERNELS = ROOT / "reclaimed_planner" / "planning" / "kernels"
 
 INSTALLERS = {
     "apt-get": ["apt-get", "install", "-y", "--no-install-recommends"],
@@ -59,6 +60,7 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["--test"]:
         provide_libraries(QT_LIBRARIES)
         install("test")
+        compile_kernels()  # or each of the parallel workers would
         return call(PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:], cwd=ROOT)
     if arguments == ["--lint"]:
         install("test", "lint")
@@ -67,6 +69,7 @@ def main(arguments: list[str]) -> int:
     if has_screen():
         provide_libraries(QT_LIBRARIES | X11_LIBRARIES)
     install()
+    compile_kernels()
     if arguments or has_screen():
         return call(PYTHON, "-m", "reclaimed_planner", *(arguments or ["--example"]))
     print("There is no screen, so here is the example without its window.", flush=True)
@@ -97,6 +100,17 @@ def install(*extras: str) -> None:
         sys.exit("The install failed; pip's message is above. Run this command again to retry.")
     for mark in marks:
         mark.write_text(pins)
+
+
+def compile_kernels() -> None:
+    """Does nothing when they were compiled with the same pins. After a failure, the first plan compiles them."""
+    sources = [CONSTRAINTS, *sorted(KERNELS.glob("*.py"))]
+    digest, mark = hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest(), VENV / "compiled-kernels"
+    if mark.exists() and mark.read_text() == digest:
+        return
+    print("Compiling the planning methods for this machine. It takes a minute, once.", file=sys.stderr, flush=True)
+    if not call(PYTHON, ROOT / "packaging" / "compile_kernels.py"):
+        mark.write_text(digest)
 
 
 def provide_libraries(libraries: dict[str, tuple[str, str, str]]) -> None:

@@ -32,6 +32,16 @@ def test_otherwise_it_prints_the_exact_command(launcher):
 
 
 def test_with_no_screen_it_plans_the_example(launcher):
-    launcher.update(has_screen=lambda: False, install=lambda: None)
+    launcher.update(has_screen=lambda: False, install=lambda: None, compile_kernels=lambda: None)
     assert launcher["main"]([]) == 0
     assert launcher["calls"][0][3:5] == ["example", "five-areas"]
+
+
+def test_kernels_are_compiled_before_the_tests_and_again_only_when_they_change(launcher, tmp_path, capsys):
+    launcher.update(VENV=tmp_path, KERNELS=tmp_path, install=lambda *_: None, provide_libraries=lambda _: None)
+    for source in ("one", "one", "two"):
+        (tmp_path / "kernel.py").write_text(source)
+        launcher["main"](["--test"])
+    compiles = [call[1].endswith("compile_kernels.py") for call in launcher["calls"]]
+    assert compiles == [True, False, False, True, False]
+    assert capsys.readouterr().err.count("Compiling") == 2
