@@ -57,15 +57,28 @@ def _info(parser: ArgumentParser) -> None:
 
 def _plan(parser: ArgumentParser) -> None:
     _add_project(parser)
-    parser.add_argument("--method", choices=["classic"], default="classic", help="default: %(default)s")
+    parser.add_argument("--method", choices=["optimal", "classic"], help="default: optimal")
     parser.add_argument("--name", help="a plan of this name is planned again, and keeps its locked pipes")
-    parser.add_argument(
-        "--assign", nargs="+", action="extend", default=[], metavar="AREA=PLANT", help="overrides the settings"
-    )
+    parser.add_argument("--keep-layout", metavar="PLAN", help="keep this plan's routes, and size its pipes exactly")
+    _add_search(parser)
+    _add_json(parser)
+
+
+def _trade_off(parser: ArgumentParser) -> None:
+    _add_project(parser)
+    meaning = "save the plans with these numbers in the project; with no number, all"
+    parser.add_argument("--keep", nargs="*", type=int, metavar="NUMBER", help=meaning)
+    _add_search(parser)
     _add_json(parser)
 
 
 def _evaluate(parser: ArgumentParser) -> None:
+    _add_project(parser)
+    _add_plan(parser)
+    _add_json(parser)
+
+
+def _cost_to_serve(parser: ArgumentParser) -> None:
     _add_project(parser)
     _add_plan(parser)
     _add_json(parser)
@@ -98,6 +111,13 @@ def _add_plan(parser: ArgumentParser) -> None:
     parser.add_argument("--plan", metavar="NAME", help="default: the newest")
 
 
+def _add_search(parser: ArgumentParser) -> None:
+    meaning = "overrides the settings; `--assign auto` chooses the plants for least cost"
+    parser.add_argument("--assign", nargs="+", action="extend", default=[], metavar="AREA=PLANT", help=meaning)
+    meaning = "stop searching after this many seconds, and take the best so far"
+    parser.add_argument("--time-limit", type=float, metavar="S", help=meaning)
+
+
 def _add_json(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON and nothing else on standard output")
 
@@ -108,7 +128,9 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "new": ("Build a project from your files.", _new),
     "info": ("Describe a project and compare its plans.", _info),
     "plan": ("Make a plan and save it in the project.", _plan),
+    "trade-off": ("Find plans from least construction to least energy.", _trade_off),
     "evaluate": ("Score a plan and check it with EPANET.", _evaluate),
+    "cost-to-serve": ("List what a plan would save without each customer and area.", _cost_to_serve),
     "export": ("Write a plan for EPANET or a GIS.", _export),
     "report": ("Write a report that compares plans.", _report),
 }

@@ -3,23 +3,25 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 from reclaimed_planner.cli.printing import print_comparison, print_json, print_project, print_score, progress_bar, warn
+from reclaimed_planner.cli.searching import plan_as_asked, trade_off
+from reclaimed_planner.cli.serving import show_cost_to_serve
+from reclaimed_planner.cli.stopping import stoppable
 from reclaimed_planner.files.example import example_project
 from reclaimed_planner.files.export import export_plan
 from reclaimed_planner.files.new_project import build_project
 from reclaimed_planner.files.project_file import load_project, save_project
-from reclaimed_planner.files.results import plan_record, project_record
+from reclaimed_planner.files.results import conflicts_of, plan_record, project_record
 from reclaimed_planner.model.edits import delete_plan, put_plan
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress, part_of
 from reclaimed_planner.model.project import Project
-from reclaimed_planner.planning.methods import make_plan
 from reclaimed_planner.reports.export import REPORT_FORMATS, format_of, write_report
 from reclaimed_planner.reports.summary import headline
 from reclaimed_planner.scoring.comparison import compare_plans
-from reclaimed_planner.scoring.score import Score, evaluate_plan
+from reclaimed_planner.scoring.score import Score, evaluate_plan, score_plan
 
 
 def _window(arguments: Namespace) -> int:
@@ -70,18 +72,12 @@ def _info(arguments: Namespace) -> int:
 
 
 def _plan(arguments: Namespace) -> int:
-    project, assignment = load_project(arguments.project), _assignment(arguments.assign)
-    base = next((plan for plan in project.plans if plan.name == arguments.name), None)
+    project = load_project(arguments.project)
     with progress_bar() as progress:
-        plan = make_plan(
-            project,
-            method=arguments.method,
-            name=arguments.name,
-            assignment=assignment,
-            base=base,
-            progress=part_of(progress, 0, 0.9),
-        )
-        project = put_plan(project if base is None else delete_plan(project, base.name), plan)
+        with stoppable(part_of(progress, 0, 0.9)) as search:
+            plan = plan_as_asked(project, arguments, search)
+        is_again = any(other.name == plan.name for other in project.plans)
+        project = put_plan(delete_plan(project, plan.name) if is_again else project, plan)
         progress(0.9, "Checking with EPANET")
         score = evaluate_plan(project, plan.name)
         save_project(project, arguments.project)
@@ -121,12 +117,6 @@ def _check_new_path(arguments: Namespace) -> None:
         raise InputError(f"{arguments.project} already exists. Choose another name, or add --overwrite.")
 
 
-def _assignment(pairs: Sequence[str]) -> dict[str, str]:
-    if bad := [pair for pair in pairs if "=" not in pair]:
-        raise InputError(*(f"--assign takes AREA=PLANT, not {pair!r}." for pair in bad))
-    return {area.strip(): plant.strip() for area, _, plant in (pair.rpartition("=") for pair in pairs)}
-
-
 def _evaluate_all(project: Project, progress: Progress) -> list[Score]:
     scores = []
     for done, plan in enumerate(project.plans):
@@ -139,7 +129,8 @@ def _show(score: Score, *, as_json: bool) -> int:
     if as_json:
         print_json(plan_record(score))
     else:
-        print_score(score)
+        classic = (plan for plan in score.project.plans if plan.method == "classic")
+        print_score(score, [score_plan(score.project, plan) for plan in classic], conflicts_of(score))
     for note in score.notes:
         warn(note)
     return int(not score.feasible)
@@ -151,7 +142,9 @@ COMMANDS: Mapping[str, Callable[[Namespace], int]] = {
     "new": _new,
     "info": _info,
     "plan": _plan,
+    "trade-off": trade_off,
     "evaluate": _evaluate,
+    "cost-to-serve": show_cost_to_serve,
     "export": _export,
     "report": _report,
 }

@@ -11,7 +11,7 @@ from urllib.parse import quote
 
 from reclaimed_planner.files.atomic import replacing
 from reclaimed_planner.files.settings_file import settings_from_dict, settings_to_dict
-from reclaimed_planner.files.store import coverage, geopackage
+from reclaimed_planner.files.store import coverage, geopackage, upgrades
 from reclaimed_planner.files.store.additions import carry_over
 from reclaimed_planner.files.store.columns import columns_of, to_json
 from reclaimed_planner.files.store.records import Reader, child_name, child_tables, layout_of, record_sheets, road_sheet
@@ -20,8 +20,8 @@ from reclaimed_planner.geo.working_crs import standard_crs
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.project import Project
 
-FORMAT_VERSION = 1
-UPGRADES: Mapping[int, Callable[[sqlite3.Connection], None]] = {}
+FORMAT_VERSION = 2
+UPGRADES: Mapping[int, Callable[[sqlite3.Connection], None]] = {1: upgrades.from_version_1}
 """By version, what turns the tables of that version into those of the next. It is given a copy in memory."""
 
 _HEADER = "reclaimed_planner"

@@ -53,6 +53,15 @@ def change_sites(project: Project, changes: Mapping[str, Mapping[str, Any]]) -> 
     return _with_sites(project, list(sites.values()))
 
 
+def exclude_customers(
+    project: Project, excluded: bool = True, *, customers: Iterable[str] = (), areas: Iterable[str] = ()
+) -> Project:
+    """Those customers, and all who are now in those areas. Their pipes stay until the plan is made again."""
+    inside = set(areas)
+    names = [*customers, *(name for name, area in project.area_of.items() if area in inside)]
+    return change_sites(project, {name: {"excluded": excluded} for name in names}) if names else project
+
+
 def delete_sites(project: Project, sites: Iterable[str]) -> Project:
     """The pipes that led to them stay, and end at a junction."""
     gone = [_site(project, site).id for site in as_ids(sites)]

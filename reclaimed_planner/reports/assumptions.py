@@ -6,6 +6,7 @@ from typing import Any
 
 from reclaimed_planner.hydraulics.network import catalogue_hydraulics
 from reclaimed_planner.model.catalogue import DEFAULT_CATALOGUE
+from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.settings import HAZEN_WILLIAMS, Settings, list_settings
 from reclaimed_planner.model.units import Units
 from reclaimed_planner.reports.content import Block, Column, Paragraph, Table, measured
@@ -22,6 +23,14 @@ _FORMULAS = (
     "cost of water = life-cycle cost / Σ d(t) × volume(t)",
     "CO₂ = Σ energy(t) × CO₂ of electricity",
 )
+_METHODS = {
+    "optimal": "Optimal: the layout is searched for the least life-cycle cost, and its diameters and yearly pump heads "
+    "are then chosen together by mixed-integer programming.",
+    "sized": "Sized: the layout was drawn by hand, and its diameters and yearly pump heads were chosen together by "
+    "mixed-integer programming, for the least life-cycle cost.",
+    "classic": "Classic: the shortest tree along the roads, with diameters by Swamee and Sharma's formulas.",
+    "manual": "Manual: drawn or changed by hand.",
+}
 
 
 def assumptions(comparison: Comparison) -> Iterator[Block]:
@@ -29,7 +38,11 @@ def assumptions(comparison: Comparison) -> Iterator[Block]:
     yield _settings_table(settings)
     yield _catalogue_table(settings)
     yield _plant_table(comparison)
+    if any(customer.excluded for customer in comparison.project.customers):
+        yield _excluded_table(comparison.project)
     yield _plan_table(comparison)
+    if any(score.lower_bound is not None for score in comparison.scores):
+        yield _bound_table(comparison)
     yield Paragraph(
         "Each pipe is charged as a yearly annuity from the year in which it is built, so a later pipe costs less and "
         "the life that it has left at the horizon is credited. Equipment is charged in the same way over its own life. "
@@ -88,7 +101,34 @@ def _plan_table(comparison: Comparison) -> Table:
         Column("Locked pipes", [sum(pipe.locked for pipe in plan.pipes) for plan in plans], decimals=0),
         Column("Pinned heads", [len(plan.pinned_head_m) for plan in plans], decimals=0),
     )
-    return Table("How the plans were made", columns)
+    methods = dict.fromkeys(plan.method for plan in plans if plan.method in _METHODS)
+    return Table("How the plans were made", columns, " ".join(_METHODS[method] for method in methods))
+
+
+def _bound_table(comparison: Comparison) -> Table:
+    units, proven = Units(comparison.project.settings), [s for s in comparison.scores if s.lower_bound is not None]
+    columns = (
+        Column("Plan", [plan_label(score) for score in proven]),
+        measured("Life-cycle cost", units, "money", [score.lcc for score in proven]),
+        measured("Lower bound", units, "money", [score.lower_bound for score in proven]),
+        Column("Gap", [None if score.gap is None else 100 * score.gap for score in proven], "%", 3),
+    )
+    note = (
+        "No choice of catalogue diameters and pump heads for the plan's layout keeps the limits at less than the lower "
+        "bound. The bound and the gap hold for this layout only, with its locked pipes: another layout may cost less."
+    )
+    return Table("Proof of the sizing", columns, note)
+
+
+def _excluded_table(project: Project) -> Table:
+    excluded = [customer for customer in project.customers if customer.excluded]
+    columns = (
+        Column("Customer", [customer.id for customer in excluded]),
+        Column("Area", [project.area_of[customer.id] or None for customer in excluded]),
+        Column("Use", [customer.use or None for customer in excluded]),
+        measured("Demand", Units(project.settings), "demand", [customer.demand_m3d for customer in excluded]),
+    )
+    return Table("Excluded customers", columns, "They draw no water in any plan, and do not count as unserved.")
 
 
 def _roughness_unit(settings: Settings) -> str:

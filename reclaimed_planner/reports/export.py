@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from reclaimed_planner.files.atomic import replacing
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress, ignore_progress, part_of
+from reclaimed_planner.planning.serving import cost_to_serve
 from reclaimed_planner.reports.content import Report
 from reclaimed_planner.reports.map_style import COLOUR_MODES
 from reclaimed_planner.reports.relief import Bounds
@@ -31,7 +32,9 @@ def write_report(comparison: Comparison, path: str | Path, *, progress: Progress
             checked.append(verify_score(score))
         from reclaimed_planner.reports.sections import compose_report
 
-        write(compose_report(compare_scores(checked, comparison.base.plan.name)), draft, part_of(progress, 0.15, 1))
+        comparison = compare_scores(checked, comparison.base.plan.name)
+        cost_to_serve(comparison.cheapest or comparison.base, progress=part_of(progress, 0.1, 0.15))
+        write(compose_report(comparison), draft, part_of(progress, 0.15, 1))
 
 
 def export_map(
@@ -49,6 +52,8 @@ def export_map(
         raise InputError(f"A map's bounds are west, south, east and north, not {bounds}.")
     from reclaimed_planner.reports.maps import draw_plan_map
 
+    if colour_by == "cost":
+        cost_to_serve(score)
     _save_map(path, lambda: draw_plan_map(verify_score(score), year, colour_by, bounds=bounds))
 
 

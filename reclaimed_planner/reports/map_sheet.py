@@ -85,16 +85,21 @@ class MapSheet:
         xy = np.reshape([customer.xy for customer in customers], (-1, 2))
         area_pt = (2 * _PT_PER_PX * customer_radii_px(np.array([c.demand_m3d for c in customers], dtype=float))) ** 2
         active = np.array([(customer.start_year or 0) <= year for customer in customers], dtype=bool)
+        excluded = np.array([customer.excluded for customer in customers], dtype=bool)
+        active, area_pt = active & ~excluded, np.where(excluded, np.maximum(area_pt, 36), area_pt)
         faces = np.where(active, fills or LIGHT.customer, LIGHT.land).tolist()
         edges = np.where(active, LIGHT.halo, LIGHT.muted).tolist()
         self.axes.scatter(xy[:, 0], xy[:, 1], area_pt, facecolors=faces, edgecolors=edges, linewidths=0.7, zorder=4)
+        self.axes.scatter(*xy[excluded].T, area_pt[excluded] / 2, LIGHT.muted, "x", linewidths=0.8, zorder=4)
         xs, ys = [plant.x for plant in plants], [plant.y for plant in plants]
         self.axes.plot(xs, ys, "s", ms=15, mfc=LIGHT.plant, mec=LIGHT.halo, zorder=5)
         self.axes.plot(xs, ys, linestyle="", marker=_DROP, ms=9, mfc=LIGHT.halo, mew=0, zorder=5)
         self._symbol("Plant", "s", 10, LIGHT.plant, LIGHT.halo)
         self._symbol("Customer", "o", 8, LIGHT.muted if fills else LIGHT.customer, LIGHT.halo)
-        if not active.all():
+        if not (active | excluded).all():
             self._symbol("Joins later", "o", 7, LIGHT.land, LIGHT.muted)
+        if excluded.any():
+            self._symbol("Excluded", r"$\otimes$", 9, LIGHT.muted, "none")
 
     def warnings(self, places: Sequence[XY], label: str) -> None:
         """Only one sign to a patch of the sheet, so that a thousand do not bury the map."""

@@ -11,6 +11,7 @@ import numpy as np
 from reclaimed_planner.model.arrays import Floats, Ints
 from reclaimed_planner.model.settings import Settings
 from reclaimed_planner.model.units import Quantity, Units
+from reclaimed_planner.planning.serving import known_cost_to_serve, sole_users
 from reclaimed_planner.scoring.score import Score
 
 
@@ -158,6 +159,31 @@ def _by_plant(score: Score, column: int, theme: MapTheme, peers: Sequence[Score]
     return Colouring("Supplied by", entries, source[network.start], source[network.customer_nodes])
 
 
+def _by_cost(score: Score, column: int, theme: MapTheme, peers: Sequence[Score] = ()) -> Colouring:
+    """Grey until `cost_to_serve` has been through the score. A pipe that one customer alone needs takes its colour."""
+    units, found, own = Units(score.project.settings), known_cost_to_serve(score), _costs_per_m3(score)
+    title = f"To serve ({units.label('money_per_volume')})"
+    if np.isnan(own).all():
+        entry = LegendEntry("No figures" if found else "Working it out…", theme.muted)
+        return Colouring(title, (entry,), np.zeros(len(score.plan.pipes), np.int64), np.zeros(len(own), np.int64))
+    every = units.shown("money_per_volume", np.concatenate([_costs_per_m3(each) for each in peers or [score]]))
+    # Costs are skewed, so equal steps would put nearly everybody in the first class.
+    breaks = np.unique([float(f"{value:.2g}") for value in np.nanpercentile(every, [25, 50, 75, 90])])
+    entries = tuple(map(LegendEntry, _class_labels(breaks), spread_colours(theme.ramp, len(breaks) + 1)))
+    rows = np.where(np.isnan(own), -1, np.searchsorted(breaks, units.shown("money_per_volume", own), side="right"))
+    pipes = np.append(rows, len(entries))[sole_users(score.network)]
+    return Colouring(title, (*entries, LegendEntry("Shared or idle pipe", theme.muted)), pipes, rows)
+
+
+def _costs_per_m3(score: Score) -> Floats:
+    savings = found.customers if (found := known_cost_to_serve(score)) else {}
+    return np.array([savings[c.id].cost_per_m3 if c.id in savings else None for c in score.project.customers], float)
+
+
+def _class_labels(breaks: Floats) -> list[str]:
+    return [f"under {breaks[0]:,g}", *(f"{a:,g}–{b:,g}" for a, b in pairwise(breaks)), f"{breaks[-1]:,g} or more"]
+
+
 def _classes(
     score: Score, name: str, quantity: Quantity, every_year: Floats, theme: MapTheme
 ) -> tuple[str, tuple[LegendEntry, ...], Callable[[Floats], Ints]]:
@@ -168,7 +194,7 @@ def _classes(
     step = round_step(max(high - low, 0.3) / 3)
     first = math.floor(low / step) + 1
     breaks = step * np.arange(first, max(math.ceil(high / step), first + 1))
-    labels = [f"under {breaks[0]:,g}", *(f"{a:,g}–{b:,g}" for a, b in pairwise(breaks)), f"{breaks[-1]:,g} or more"]
+    labels = _class_labels(breaks)
 
     def classify(values: Floats) -> Ints:
         return np.where(np.isnan(values), -1, np.searchsorted(breaks, units.shown(quantity, values), side="right"))
@@ -183,4 +209,5 @@ COLOUR_MODES: Mapping[str, ColourMode] = {
     "velocity": ColourMode("Velocity", _by_velocity),
     "year": ColourMode("Year built", _by_year),
     "plant": ColourMode("Plant", _by_plant),
+    "cost": ColourMode("Cost to serve", _by_cost),
 }

@@ -32,6 +32,7 @@ from reclaimed_planner.reports.series import (
     plants_in_use,
     spending_chart,
 )
+from reclaimed_planner.reports.serving import cost_to_serve_section
 from reclaimed_planner.reports.summary import comparison_table, findings, headline, rival_of
 from reclaimed_planner.scoring.comparison import Comparison
 from reclaimed_planner.scoring.difference import Contrast, find_differences, length_by_contrast
@@ -50,11 +51,14 @@ _CONTRASTS: Mapping[Contrast, str] = {
 
 def compose_report(comparison: Comparison) -> Report:
     project, units = comparison.project, Units(comparison.project.settings)
-    horizon, demand = project.settings.horizon, sum(customer.demand_m3d for customer in project.customers)
+    customers = [customer for customer in project.customers if not customer.excluded]
+    horizon, demand = project.settings.horizon, sum(customer.demand_m3d for customer in customers)
+    supply = f"{counted(len(project.plants), 'plant')} for {counted(len(customers), 'customer')}"
+    excluded = len(project.customers) - len(customers)
     facts = (
         ("Plans", listed([plan_label(score) for score in comparison.scores], 6)),
         ("Years", f"{horizon.first_year}–{horizon.last_year}"),
-        ("Supply", f"{counted(len(project.plants), 'plant')} for {counted(len(project.customers), 'customer')}"),
+        ("Supply", f"{supply}, with {excluded:,} more excluded" if excluded else supply),
         ("Demand", f"{units.text('demand', demand)} when all have joined"),
         ("Coordinates", "Local grid" if project.crs is None else project.crs if len(project.crs) < 40 else "Custom"),
         ("Made", f"{date.today().isoformat()}, with Reclaimed Planner {version('reclaimed-planner')}"),
@@ -187,6 +191,7 @@ SECTIONS: Mapping[str, Callable[[Comparison], Iterator[Block]]] = {
     "Construction schedule": _schedule,
     "Quantities": _quantities,
     "Pump heads": _pump_heads,
+    "Cost to serve": cost_to_serve_section,
     "EPANET check": _epanet,
     "Violations": _violations,
     "Assumptions": assumptions,

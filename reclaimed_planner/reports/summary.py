@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.units import Quantity, Units
 from reclaimed_planner.model.words import counted, listed
 from reclaimed_planner.reports.content import Column, Paragraph, Table, Tone, measured
@@ -86,6 +87,8 @@ def findings(comparison: Comparison) -> Iterator[Paragraph]:
             f"{greenest.plan.name} uses the least energy. It emits {units.text('co2', best.co2_kg - greenest.co2_kg)} "
             f"less CO₂ than {best.plan.name}, and costs {units.text('money', greenest.lcc - best.lcc)} more."
         )
+    if note := exclusion_note(comparison.project):
+        yield Paragraph(note, "warning")
     for score in comparison.scores:
         if not score.feasible:
             kinds = Counter(kind_title(problem.worst.kind) for problem in score.problems)
@@ -93,6 +96,18 @@ def findings(comparison: Comparison) -> Iterator[Paragraph]:
             caution = " Its lower cost is therefore no saving." if best and score.lcc < best.lcc else ""
             problems = counted(score.problem_count, "problem")
             yield Paragraph(f"{score.plan.name} is infeasible, with {problems} ({faults}).{caution}", "warning")
+
+
+def exclusion_note(project: Project) -> str:
+    """Blank if nobody is excluded."""
+    excluded = [customer for customer in project.customers if customer.excluded]
+    if not excluded:
+        return ""
+    demand = Units(project.settings).text("demand", sum(customer.demand_m3d for customer in excluded))
+    return (
+        f"Every plan leaves out {counted(len(excluded), 'excluded customer')} ({demand}): "
+        f"{listed([customer.id for customer in excluded])}. A plan made earlier still pays for pipes that lead there."
+    )
 
 
 def _margin(best: Score, other: Score, units: Units) -> str:

@@ -163,6 +163,7 @@ def customer_list(comparison: Comparison) -> Table:
             Column("Customer", [customer.id for customer in customers]),
             Column("Area", [project.area_of[customer.id] for customer in customers]),
             Column("Use", [customer.use for customer in customers]),
+            Column("Excluded", ["Yes" if customer.excluded else "No" for customer in customers]),
             Column("From year", [c.start_year or project.settings.horizon.first_year for c in customers]),
             Column("Plant", [project.plants[plant].id if plant >= 0 else None for plant in sources]),
             measured("Demand", units, "demand", [customer.demand_m3d for customer in customers]),

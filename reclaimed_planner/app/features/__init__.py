@@ -14,6 +14,8 @@ from reclaimed_planner.app.features import (
     roads,
     saving,
     selecting,
+    serving,
+    trading_off,
     viewing,
 )
 
@@ -29,7 +31,9 @@ FEATURES = (
     roads.FEATURE,
     editing.FEATURE,
     results.FEATURE,
+    serving.FEATURE,
     comparing.FEATURE,
+    trading_off.FEATURE,
     checking.FEATURE,
     about.FEATURE,
 )

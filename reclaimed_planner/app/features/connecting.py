@@ -21,7 +21,7 @@ def _waiting(document: Document) -> list[str]:
         rows = np.flatnonzero(score.network.forest.plant[score.network.customer_nodes] < 0).tolist()
         customers = tuple(customers[row] for row in rows)
     chosen = set(ids_of(document.selection, "customer")) if customers else set()
-    return [customer.id for customer in customers if not chosen or customer.id in chosen]
+    return [customer.id for customer in customers if not customer.excluded and (not chosen or customer.id in chosen)]
 
 
 def _connect(window: Window) -> None:

@@ -58,6 +58,13 @@ def draw_dot(painter: QPainter, at: QPointF, radius_px: float, fill: str | QColo
     painter.drawEllipse(at, radius_px, radius_px)
 
 
+def draw_excluded(painter: QPainter, at: QPointF, radius: float, theme: MapTheme) -> None:
+    """Hollow and crossed, where a customer who joins later is only hollow."""
+    draw_dot(painter, at, radius, theme.land, pen(theme.muted, 1.2))
+    for arm in (QPointF(0.7, 0.7) * radius, QPointF(0.7, -0.7) * radius):
+        painter.drawLine(at - arm, at + arm)
+
+
 def draw_plant(painter: QPainter, at: QPointF, theme: MapTheme, radius_px: float = PLANT_RADIUS_PX) -> None:
     """A tile with a drop of water on it."""
     painter.setPen(pen(theme.halo, 1.5))

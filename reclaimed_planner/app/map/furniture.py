@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from reclaimed_planner.app.map.backdrop import special_roads
-from reclaimed_planner.app.map.drawing import draw_dot, draw_lock, draw_plant, draw_warning, pen, tint
+from reclaimed_planner.app.map.drawing import draw_dot, draw_excluded, draw_lock, draw_plant, draw_warning, pen, tint
 from reclaimed_planner.app.map.scene import Scene
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.app.widgets import scaled_font
@@ -58,8 +58,12 @@ def _symbol_rows(scene: Scene) -> list[_Row]:
             ("Customer", lambda p, at: draw_dot(p, at, 4.5, theme.customer, pen(theme.halo))),
         ),
         (
-            scene.shows("customers") and not scene.active.all(),
+            scene.shows("customers") and not (scene.active | scene.excluded).all(),
             ("Joins later", lambda p, at: draw_dot(p, at, 4, theme.land, pen(theme.muted))),
+        ),
+        (
+            scene.shows("customers") and scene.excluded.any(),
+            ("Excluded", lambda p, at: draw_excluded(p, at, 4.5, theme)),
         ),
         (scene.troubled, (f"Problem in {scene.year}", lambda p, at: draw_warning(p, at, theme))),
     ]

@@ -10,6 +10,7 @@ from reclaimed_planner.app.items import Item, item_points, road_rows
 from reclaimed_planner.app.map.drawing import (
     PLANT_RADIUS_PX,
     draw_dot,
+    draw_excluded,
     draw_lock,
     draw_plant,
     draw_segments,
@@ -120,8 +121,11 @@ def _customers(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
         fills = [colouring.entries[row].colour if row >= 0 else theme.muted for row in colouring.customers.tolist()]
     edge, waiting_edge, points = pen(theme.halo), pen(theme.muted), screen.tolist()
     for row in sorted(viewport.rows_in_view(screen), key=lambda row: -radii[row]):
-        look = (fills[row], edge) if scene.active[row] else (theme.land, waiting_edge)
-        draw_dot(painter, QPointF(*points[row]), radii[row], *look)
+        if scene.excluded[row]:
+            draw_excluded(painter, QPointF(*points[row]), max(radii[row], 4.0), theme)
+        else:
+            look = (fills[row], edge) if scene.active[row] else (theme.land, waiting_edge)
+            draw_dot(painter, QPointF(*points[row]), radii[row], *look)
 
 
 def _plants(painter: QPainter, viewport: Viewport, scene: Scene) -> None:

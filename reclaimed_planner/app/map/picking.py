@@ -12,6 +12,7 @@ from reclaimed_planner.geo.segments import segments_of
 from reclaimed_planner.model.arrays import XY, Floats
 from reclaimed_planner.model.plan import Pipe
 from reclaimed_planner.model.sites import Customer
+from reclaimed_planner.planning.serving import known_cost_to_serve
 from reclaimed_planner.reports.relief import Bounds
 from reclaimed_planner.scoring.wording import kind_title
 
@@ -59,6 +60,9 @@ def summarise(scene: Scene, item: Item) -> str:
     lines, score, units, column = [item_title(item, scene.project)], scene.score, scene.units, scene.column
     if isinstance(site := scene.project.sites.get(item.id), Customer) and item.kind == "customer":
         lines.append(units.text("demand", site.demand_m3d) + (f" from {site.start_year}" if site.start_year else ""))
+        lines += ["Excluded"] * site.excluded
+        if score and (found := known_cost_to_serve(score)) and site.id in found.customers:
+            lines.append(f"Costs {units.text('money_per_volume', found.customers[site.id].cost_per_m3)} to serve")
     if score is None or item.kind in ("area", "road"):
         return "\n".join(lines)
     if item.kind == "pipe":

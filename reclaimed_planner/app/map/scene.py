@@ -79,7 +79,12 @@ class Scene:
     @cached_property
     def active(self) -> Bools:
         """Which customers draw water in this year."""
-        return np.array([(customer.start_year or 0) <= self.year for customer in self.project.customers], dtype=bool)
+        joined = [(customer.start_year or 0) <= self.year for customer in self.project.customers]
+        return np.array(joined, dtype=bool) & ~self.excluded
+
+    @cached_property
+    def excluded(self) -> Bools:
+        return np.array([customer.excluded for customer in self.project.customers], dtype=bool)
 
     @cached_property
     def troubled(self) -> tuple[Item, ...]:

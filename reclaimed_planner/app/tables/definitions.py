@@ -189,6 +189,7 @@ CUSTOMERS = Table(
             field=Field("area", "text", _areas),
         ),
         _own("customer", "Use", Field("use", "text", _usual("customer", lambda _: ""))),
+        _own("customer", "Excluded", Field("excluded", "flag"), tip="Draws no water, and no plan is made for it"),
         Column("Plant", _result("customer", _sources), tip="That supplies it in the year shown"),
         Column(
             "Pressure in {year}",

@@ -17,10 +17,10 @@ _LAST = ("view.selection", "edit.delete")
 ACTIONS_OF_KIND: dict[str, tuple[tuple[str, ...], ...]] = {
     "pipe": (("pipes.wider", "pipes.narrower", "pipes.lock"), _TRACES, _LAST),
     "junction": (_TRACES, _LAST),
-    "customer": (("pipes.connect",), _TRACES, _LAST),
+    "customer": (("pipes.connect", "customers.exclude"), _TRACES, _LAST),
     "plant": (("select.downstream",), _LAST),
     "road": (("roads.forbid", "roads.cost"), _LAST),
-    "area": (_LAST,),
+    "area": (("customers.exclude",), _LAST),
     "": (("tool.plant", "tool.customer", "tool.road", "tool.pipe"), ("select.all", "select.find", "view.all")),
 }
 

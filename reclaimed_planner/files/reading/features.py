@@ -130,6 +130,7 @@ def _check_sites(table: Table, kind: Any, findings: Findings) -> None:
 def _sites(table: Table, kind: type[_Site], xy: Floats) -> tuple[_Site, ...]:
     columns: dict[str, Sequence[Any]] = {"demand_m3d": [None] * len(xy), **table.values}
     columns |= {"id": ids_of(table), "x": xy[:, 0].tolist(), "y": xy[:, 1].tolist()}
+    columns["excluded"] = [bool(flag) for flag in columns.get("excluded", [False] * len(xy))]
     names = [field.name for field in fields(kind) if field.name in columns]
     return tuple(kind(**{name: columns[name][row] for name in names}) for row in range(len(xy)))
 

@@ -104,6 +104,7 @@ CUSTOMERS = Role(
         _ELEVATION,
         Column("peak_factor", "number", "peakfactor peakingfactor peakfacto"),
         Column("min_pressure_m", "number", "minpressure minimumpressure requiredpressure minpressu", PRESSURE),
+        Column("excluded", "flag", "excluded"),
     ),
     ("customer", "demand", "user", "site"),
 )

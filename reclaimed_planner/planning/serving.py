@@ -1,0 +1,142 @@
+"""Cost to serve: what a plan would save without each customer and each area. See docs/cost-to-serve.md."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from reclaimed_planner.hydraulics.network import Network
+from reclaimed_planner.model.arrays import Bools, Floats, Ints
+from reclaimed_planner.model.progress import Progress, ignore_progress, part_of
+from reclaimed_planner.model.words import counted, listed
+from reclaimed_planner.scoring.costs import DAYS_A_YEAR, discount_factors
+from reclaimed_planner.scoring.score import Score
+
+
+@dataclass(frozen=True)
+class Saving:
+    """What goes with a customer, or with all of an area's customers together. Money and volume are discounted."""
+
+    network_cost: float
+    """Pipes and pumping."""
+    production_cost: float
+    volume_m3: float
+    own_pipe_m: float
+    """The length of pipe that nobody else needs, unless it is locked or existing."""
+
+    @property
+    def cost(self) -> float:
+        return self.network_cost + self.production_cost
+
+    @property
+    def cost_per_m3(self) -> float | None:
+        return self.cost / self.volume_m3 if self.volume_m3 > 0 else None
+
+
+@dataclass(frozen=True, eq=False)
+class CostToServe:
+    """By id. A customer or area with no figure is left out, and `notes` says why."""
+
+    customers: Mapping[str, Saving]
+    areas: Mapping[str, Saving]
+    notes: tuple[str, ...]
+
+
+# A network is made afresh for any change of plan or project, so an entry cannot go stale.
+_KNOWN: WeakKeyDictionary[Network, CostToServe] = WeakKeyDictionary()
+
+
+def cost_to_serve(score: Score, *, progress: Progress = ignore_progress) -> CostToServe:
+    """For each customer and area, the life-cycle cost of the plan's layout less its cost without them.
+
+    Both are estimated with sizes, years and pump heads chosen anew. A plan with loops has no figures.
+    """
+    if (known := _KNOWN.get(score.network)) is None:
+        known = _KNOWN[score.network] = _work_out(score, progress)
+    return known
+
+
+def known_cost_to_serve(score: Score) -> CostToServe | None:
+    """At once: `None` until `cost_to_serve` has been through this score."""
+    return _KNOWN.get(score.network)
+
+
+def dearest_first(savings: Mapping[str, Saving]) -> dict[str, Saving]:
+    return dict(sorted(savings.items(), key=lambda pair: -(pair[1].cost_per_m3 or 0.0)))
+
+
+def sole_users(network: Network) -> Ints:
+    """For each pipe, the row of the only customer that needs it, or -1."""
+    forest, draws = network.forest, network.customers.active.any(axis=1)
+    count, rows = forest.sum_below(network.at_nodes(np.column_stack([draws, draws * np.arange(len(draws))]))).T
+    users = np.full(len(network.start), -1)
+    users[forest.feed[forest.fed]] = np.where(count == 1, rows, -1)[forest.fed]
+    return users
+
+
+def _work_out(score: Score, progress: Progress) -> CostToServe:
+    network, project = score.network, score.project
+    if not network.forest.is_tree:
+        return CostToServe({}, {}, ("There are no figures for a plan that has a loop or joins two plants.",))
+    progress(0.0, "Working out the cost to serve")
+    from reclaimed_planner.planning.leaving_out import LeavingOut, sizable_plants  # spares the window Numba at start-up
+
+    draws = network.customers.active.any(axis=1)
+    plant_of = np.where(draws, network.forest.plant[network.customer_nodes], -1)
+    sizable = sizable_plants(network)
+    trees = {plant: LeavingOut(score, plant) for plant in sizable if plant in plant_of}
+    has_figure = np.isin(plant_of, list(trees))
+    volume_m3 = network.customers.mean_m3d @ discount_factors(project.settings) * DAYS_A_YEAR
+    removable_m = np.where([pipe.locked or pipe.existing for pipe in network.plan.pipes], 0.0, network.length_m)
+    users = sole_users(network)
+    own_m = np.bincount(users + 1, removable_m, len(draws) + 1)[1:]
+
+    def savings(groups: Mapping[str, Ints], own_pipe_m: Mapping[str, float], stage: Progress) -> dict[str, Saving]:
+        found = {}
+        for done, (name, rows) in enumerate(groups.items()):
+            stage(done / len(groups), "Working out the cost to serve")
+            plants = plant_of[rows]
+            found[name] = Saving(
+                network_cost=sum(trees[plant].saving(rows[plants == plant]) for plant in np.unique(plants).tolist()),
+                production_cost=float(volume_m3[rows] @ network.plants.production_per_m3[plants]),
+                volume_m3=float(volume_m3[rows].sum()),
+                own_pipe_m=float(own_pipe_m[name]),
+            )
+        return found
+
+    alone = {project.customers[row].id: np.array([row]) for row in np.flatnonzero(has_figure).tolist()}
+    area_of = np.array([project.area_of[customer.id] for customer in project.customers], dtype=object)
+    members = {area: np.flatnonzero((area_of == area) & (plant_of >= 0)) for area in project.area_ids}
+    areas = {area: rows for area, rows in members.items() if len(rows) and has_figure[rows].all()}
+    area_m = {area: _needed_only_by(network, rows, removable_m) for area, rows in areas.items()}
+    return CostToServe(
+        savings(alone, {name: own_m[rows[0]] for name, rows in alone.items()}, part_of(progress, 0.1, 0.9)),
+        savings(areas, area_m, part_of(progress, 0.9, 1)),
+        _notes(score, draws & (plant_of < 0), np.unique(plant_of[(plant_of >= 0) & ~has_figure])),
+    )
+
+
+def _needed_only_by(network: Network, rows: Ints, length_m: Floats) -> float:
+    forest, draws = network.forest, network.customers.active.any(axis=1)
+    inside = np.isin(np.arange(len(draws)), rows)
+    ours, all_users = forest.sum_below(network.at_nodes(np.column_stack([inside, draws])))[forest.fed].T
+    return float(length_m[forest.feed[forest.fed]] @ ((ours > 0) & (ours == all_users)))
+
+
+def _notes(score: Score, unreached: Bools, unsizable: Ints) -> tuple[str, ...]:
+    project, plan = score.project, score.plan
+    missed = [project.customers[row].id for row in np.flatnonzero(unreached)]
+    plants = [project.plants[row].id for row in unsizable]
+    kept = sum(pipe.locked and not pipe.existing for pipe in plan.pipes)
+    notes = (
+        (
+            any(breaches.kind != "epanet" for breaches in score.breaches),
+            "The plan is infeasible. Figures are for its layout once it is sized again, and ignore plant capacities.",
+        ),
+        (plants, f"No sizes keep the limits in the network of {listed(plants)}, so its customers have no figure."),
+        (missed, f"No pipe reaches {listed(missed)}, so there is no figure, nor a share in an area's."),
+        (kept, f"Nothing is saved on the {counted(kept, 'locked pipe')}."),
+        (plan.pinned_head_m, "Pinned pump heads are taken as free."),
+    )
+    return tuple(note for applies, note in notes if applies)
