@@ -68,6 +68,10 @@ class Plan:
     """Pump heads that the planner has fixed, by plant and year."""
     assignment: Mapping[str, str] = field(default_factory=dict)
     """The plant of each area, as it was asked for when the plan was made."""
+    lower_bound: float | None = None
+    """No sizing of this layout has a lower life-cycle cost. The score knows whether that still holds."""
+    bound_basis: str = ""
+    """A digest of all that the bound rests on."""
 
     @cached_property
     def pipe_index(self) -> Mapping[str, int]:

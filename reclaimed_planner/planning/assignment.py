@@ -8,6 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from reclaimed_planner.hydraulics.network import build_network
+from reclaimed_planner.model.arrays import Floats, Ints
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.plan import Pipe, Plan
 from reclaimed_planner.model.project import Project
@@ -27,8 +28,9 @@ class District:
         return [self.corridors.root, *(self.corridors.node_of[customer.id] for customer in self.customers)]
 
 
-def check_assignment(project: Project, assignment: Mapping[str, str]) -> None:
+def asked_assignment(project: Project, overrides: Mapping[str, str] | None) -> dict[str, str]:
     plants, areas = [plant.id for plant in project.plants], project.area_ids
+    assignment = {a: p for a, p in project.settings.assignment.items() if a in areas} | dict(overrides or {})
     problems = [
         f"There is no area {area!r} to assign. The areas are {', '.join(areas) or 'none'}."
         for area in assignment
@@ -40,11 +42,12 @@ def check_assignment(project: Project, assignment: Mapping[str, str]) -> None:
     ]
     if problems:
         raise InputError(*problems)
+    return assignment
 
 
 def customers_to_serve(project: Project) -> list[Customer]:
     last_year = project.settings.horizon.last_year
-    return [customer for customer in project.customers if (customer.start_year or last_year) <= last_year]
+    return [c for c in project.customers if not c.excluded and (c.start_year or last_year) <= last_year]
 
 
 def kept_by_plant(project: Project, base: Plan | None) -> dict[str, list[Pipe]]:
@@ -61,18 +64,21 @@ def kept_by_plant(project: Project, base: Plan | None) -> dict[str, list[Pipe]]:
     return kept
 
 
+def plant_by_node(kept: Mapping[str, Sequence[Pipe]]) -> dict[str, str]:
+    return {end: plant for plant, pipes in kept.items() for pipe in pipes for end in (pipe.start, pipe.end)}
+
+
 def form_districts(
     project: Project, assignment: Mapping[str, str], kept: Mapping[str, Sequence[Pipe]]
 ) -> list[District]:
     """A customer goes with its kept pipe, else its area, else to the nearest plant by road, if any reaches it."""
     customers = customers_to_serve(project)
-    asked = {customer.id: assignment.get(project.area_of[customer.id]) for customer in customers}
-    asked |= {end: plant for plant, pipes in kept.items() for pipe in pipes for end in (pipe.start, pipe.end)}
+    asked = {customer.id: assignment.get(project.area_of[customer.id]) for customer in customers} | plant_by_node(kept)
     corridors = [
         find_corridors(project, plant, [c for c in customers if asked[c.id] in (None, plant.id)], kept[plant.id])
         for plant in project.plants
     ]
-    distance_m = np.array([_distances_m(each, customers) for each in corridors])
+    distance_m = road_distances_m(corridors, customers)
     nearest = np.where(np.isfinite(distance_m).any(axis=0), distance_m.argmin(axis=0), -1)
     return [
         District(each, tuple(customers[row] for row in np.flatnonzero(nearest == plant)))
@@ -80,10 +86,19 @@ def form_districts(
     ]
 
 
-def _distances_m(corridors: Corridors, customers: Sequence[Customer]) -> list[float]:
+def road_distances_m(corridors: Sequence[Corridors], customers: Sequence[Customer]) -> Floats:
+    """By plant and customer; infinite where no road leads."""
+    table = np.zeros((len(corridors), len(customers)))
+    for row, each in enumerate(corridors):
+        distance = np.append(distances_from_m(each, [each.root]), np.inf)
+        table[row] = distance[[each.node_of.get(customer.id, -1) for customer in customers]]
+    return table
+
+
+def distances_from_m(corridors: Corridors, sources: Sequence[int] | Ints) -> Floats:
+    """To each node from the nearest source."""
     a, b = np.minimum(corridors.a, corridors.b), np.maximum(corridors.a, corridors.b)
     order = np.argsort(corridors.length_m)
     rows = order[np.unique((a * corridors.node_count + b)[order], return_index=True)[1]]
     graph = coo_array((corridors.length_m[rows], (a[rows], b[rows])), shape=(corridors.node_count,) * 2)
-    distance = dijkstra(graph.tocsr(), directed=False, indices=[corridors.root])[0]
-    return [distance[corridors.node_of[c.id]] if c.id in corridors.node_of else np.inf for c in customers]
+    return np.asarray(dijkstra(graph.tocsr(), directed=False, indices=np.asarray(sources), min_only=True))

@@ -17,7 +17,7 @@ Status = Literal["optimal", "feasible", "infeasible", "stopped"]
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """"optimal" is within the gap asked for. "feasible" and "stopped" ended early, with and without a solution."""
+    """ "optimal" is within the gap asked for. "feasible" and "stopped" ended early, with and without a solution."""
 
     status: Status
     values: Floats
@@ -43,14 +43,16 @@ class Programme:
             self._highs.setOptionValue(name, value)
         self._highs.changeObjectiveOffset(offset)
 
-    def add_columns(self, cost: ArrayLike, low: ArrayLike = 0.0, high: ArrayLike = math.inf, *, whole: bool = False) -> Ints:
+    def add_columns(
+        self, cost: ArrayLike, low: ArrayLike = 0.0, high: ArrayLike = math.inf, *, whole: bool = False
+    ) -> Ints:
         """Their numbers, in the shape of the arguments."""
         costs, lows, highs = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in (cost, low, high)))
         columns, none = self._highs.getNumCol() + np.arange(costs.size), np.zeros(0, dtype=np.int32)
         self._highs.addCols(costs.size, costs.ravel(), lows.ravel(), highs.ravel(), 0, none, none, np.zeros(0))
         if whole:
             self._whole = np.append(self._whole, columns).astype(np.int32)
-        return columns.reshape(costs.shape)
+        return np.asarray(columns.reshape(costs.shape))
 
     def add_rows(self, low: ArrayLike, high: ArrayLike, *terms: tuple[ArrayLike, ArrayLike, ArrayLike]) -> None:
         """low ≤ sum ≤ high. Each term is rows (from 0, among the new ones), columns and factors, broadcast together."""

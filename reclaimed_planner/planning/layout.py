@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reclaimed_planner.hydraulics.forest import grow_forest
+from reclaimed_planner.hydraulics.forest import Forest, grow_forest
 from reclaimed_planner.model.arrays import Floats, Ints
 from reclaimed_planner.model.naming import fresh_ids
 from reclaimed_planner.model.plan import Pipe, Route
@@ -17,6 +17,13 @@ from reclaimed_planner.planning.corridors import Corridors
 class Tree:
     corridors: Corridors
     edges: Ints
+
+    @property
+    def forest(self) -> Forest:
+        """A forest's root is node 0, so one is put above the plant, on one more edge, and the rest count from 1."""
+        corridors = self.corridors
+        a, b = np.append(corridors.a[self.edges], -1), np.append(corridors.b[self.edges], corridors.root)
+        return grow_forest(corridors.node_count + 1, 1, a + 1, b + 1)
 
 
 def lay_pipes(project: Project, trees: Sequence[Tree], kept: Sequence[Pipe] = ()) -> tuple[Pipe, ...]:
@@ -35,16 +42,13 @@ def lay_pipes(project: Project, trees: Sequence[Tree], kept: Sequence[Pipe] = ()
 
 def _runs(tree: Tree, junction_ids: Iterator[str]) -> Iterator[tuple[str, str, Route]]:
     corridors, root = tree.corridors, tree.corridors.root
-    swap = np.arange(corridors.node_count)
-    swap[[0, root]] = root, 0  # a forest's root is node 0
-    a, b = corridors.a[tree.edges], corridors.b[tree.edges]
-    forest = grow_forest(corridors.node_count, 1, swap[a], swap[b])
+    a, b, forest = corridors.a[tree.edges], corridors.b[tree.edges], tree.forest
     degree = np.bincount(np.append(a, b), minlength=corridors.node_count)
     names, start = dict(corridors.name_of), root
     points: list[Floats] = []
     # The walk is depth first, so the edges of one run follow one another.
-    for place in forest.fed.tolist():
-        node, above, edge = int(swap[place]), int(swap[forest.parent[place]]), int(tree.edges[forest.feed[place]])
+    for place in forest.fed[1:].tolist():
+        node, above, edge = place - 1, int(forest.parent[place]) - 1, int(tree.edges[forest.feed[place]])
         if corridors.kept_row[edge] >= 0:
             continue
         if above in names:

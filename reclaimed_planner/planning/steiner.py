@@ -43,7 +43,9 @@ def steiner_tree(graph: "nx.Graph[_Node]", terminals: Iterable[_Node], weight: s
     terminals, row = list(dict.fromkeys(terminals)), {node: row for row, node in enumerate(graph)}
     if missing := [node for node in terminals if node not in row]:
         raise nx.NodeNotFound(f"The terminal {missing[0]!r} is not in the graph.")
-    edges: list[Any] = list(graph.edges(keys=True, data=True) if isinstance(graph, nx.MultiGraph) else graph.edges.data())
+    edges: list[Any] = list(
+        graph.edges(keys=True, data=True) if isinstance(graph, nx.MultiGraph) else graph.edges.data()
+    )
     a, b = (np.array([row[edge[end]] for edge in edges], dtype=np.int64) for end in (0, 1))
     weights = np.array([edge[-1].get(weight, 1) for edge in edges], dtype=float)
     if not (np.isfinite(weights) & (weights >= 0)).all():
@@ -60,7 +62,13 @@ def steiner_tree(graph: "nx.Graph[_Node]", terminals: Iterable[_Node], weight: s
 
 
 def steiner_edges(
-    a: Ints, b: Ints, weight: Floats, terminal: Bools, *, rounds: int | None = None, progress: Progress = ignore_progress
+    a: Ints,
+    b: Ints,
+    weight: Floats,
+    terminal: Bools,
+    *,
+    rounds: int | None = None,
+    progress: Progress = ignore_progress,
 ) -> Ints:
     """The rows of the tree's edges. Some path must join the terminals."""
     problem = shrink(a, b, weight, terminal)

@@ -16,6 +16,7 @@ from reclaimed_planner.model.arrays import Floats
 from reclaimed_planner.model.plan import Plan
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.words import listed
+from reclaimed_planner.scoring.basis import sizing_basis
 from reclaimed_planner.scoring.costs import Costs, discount_factors, work_out_costs
 from reclaimed_planner.scoring.limits import (
     Breaches,
@@ -62,6 +63,19 @@ class Score:
     @property
     def operating_cost(self) -> float:
         return self.costs.electricity_cost + self.costs.production_cost
+
+    @cached_property
+    def lower_bound(self) -> float | None:
+        """No feasible sizing of this layout costs less. `None` unless that was proved for the project as it stands."""
+        bound = self.plan.lower_bound
+        if bound is None or not self.feasible or self.plan.bound_basis != sizing_basis(self.network):
+            return None
+        return min(bound, self.lcc)
+
+    @property
+    def gap(self) -> float | None:
+        """The most that other sizes could save on this layout, as a share of the life-cycle cost."""
+        return None if self.lower_bound is None else (self.lcc - self.lower_bound) / (self.lcc or 1.0)
 
     @property
     def cost_per_m3(self) -> float | None:

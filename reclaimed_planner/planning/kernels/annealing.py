@@ -1,4 +1,4 @@
-"""The layout search: tear out a few neighbouring pipes, rejoin the pieces, and keep the result by simulated annealing."""
+"""The layout search: tear out a few neighbouring pipes, rejoin the pieces, and accept by simulated annealing."""
 
 import numpy as np
 
@@ -50,7 +50,9 @@ def plant_tree(tree: Growth, costing: Costing, finder: Finder, up: Ints, newcome
 
 
 @kernel
-def anneal(tree: Growth, costing: Costing, finder: Finder, heats: Floats, focus: Ints, best_up: Ints, best: float) -> float:
+def anneal(
+    tree: Growth, costing: Costing, finder: Finder, heats: Floats, focus: Ints, best_up: Ints, best: float
+) -> float:
     """One move at each heat, near the nodes in `focus` or else anywhere. `best_up` takes any tree that beats `best`."""
     order, tops = np.zeros(len(best_up), np.int64), np.zeros(_MOST_CUTS, np.int64)
     near, cost, count, next_look = np.zeros(_MOST_LOOKED_AT, np.int64), total_cost(tree, costing)[0], 0, 0

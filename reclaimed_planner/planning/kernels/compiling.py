@@ -27,4 +27,5 @@ def kernel(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """A function that only kernels call, and that makes no array. Counting references would treble its time."""
-    return cast(_Function, numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function))
+    options = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
+    return cast(_Function, numba.njit(**options)(function))

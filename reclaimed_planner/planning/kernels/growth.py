@@ -177,7 +177,7 @@ def list_nodes(tree: Growth, out: Ints) -> int:
 
 @inner
 def share_out_price(tree: Growth, costing: Costing, order: Ints) -> None:
-    """Give the plant's price of head to the nodes that set it: each branch takes what its frontier asks at that head."""
+    """Give the plant's price of head to the nodes that set it: each branch takes what its frontier asks there."""
     graph, prices, nodes = tree.graph, costing.head_prices, tree.nodes
     nodes[tree.root].price = total_cost(tree, costing)[1]
     for node in order:

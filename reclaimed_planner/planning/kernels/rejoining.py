@@ -67,7 +67,11 @@ def rejoin(tree: Growth, costing: Costing, finder: Finder, top: int, load: Load)
                 cost = per_weight * row.weight + per_length * row.length + row.toll
                 if row.kind:
                     cost = edge_cost(costing, edge, load.flow, load.year, load.price)
-                key += cost * (1 + load.noise * finder.noise[(edge + shift) & 4095]) * (30 if row.crest > load.crest else 1)
+                key += (
+                    cost
+                    * (1 + load.noise * finder.noise[(edge + shift) & 4095])
+                    * (30 if row.crest > load.crest else 1)
+                )
                 if nodes[head].up != OUTSIDE:
                     if key < least and key + _toll(tree, costing, finder, head, load) < least:
                         least, joint, joint_edge = key + marks[head].toll, head, edge

@@ -57,6 +57,8 @@ class Task:
     sites: Any
     costing: Costing
     production_cost: float
+    beyond_limits: int
+    """How many of the customers no pump head can give the right pressure."""
 
 
 def survey_landscape(project: Project, corridors: Corridors) -> Landscape:
@@ -82,18 +84,30 @@ def survey_landscape(project: Project, corridors: Corridors) -> Landscape:
     )
 
 
+def guess_cost(landscape: Landscape) -> float:
+    """Within a factor of ten or so: a tree through n points spans about the square root of n times their extent."""
+    settings, corridors = landscape.project.settings, landscape.corridors
+    xy = np.array([landscape.project.sites[name].xy for name in corridors.node_of if name in landscape.project.sites])
+    length_m = max(float(np.hypot(*xy.std(axis=0))), 10.0) * 2 * np.sqrt(len(xy))
+    price = float(np.median([size.price_per_m for size in settings.catalogue]))
+    pumping = cost_per_m_of_head(settings, landscape.customers.mean_m3d[landscape.node >= 0].sum(axis=0)).sum() * 30
+    return float(length_m * price * annuity_shares(settings, settings.economics.pipe_life_years)[0] / 2 + pumping)
+
+
 def set_task(landscape: Landscape, customers: Sequence[int] | Ints, rough_cost: float) -> Task:
     """`rough_cost` need only be of the right order: it spaces the prices of head and sets the fines."""
     rows, table, settings = np.asarray(customers, dtype=np.int64), landscape.customers, landscape.project.settings
     level_m = table.level_m[rows] - landscape.plant_level_m
     need_m = np.fmax(level_m + table.min_pressure_m[rows], NO_NEED)
     top_m = float(np.fmin.reduce(level_m + settings.criteria.max_pressure_m, initial=landscape.max_head_m))
+    too_low = level_m + settings.criteria.max_pressure_m < 0
     top_m = top_m if top_m >= 0 else landscape.max_head_m
     edges = landscape.edges.copy()
     # Ground that no pump head can clear is fined, not forbidden, since there may be no other way.
     cleared_m = top_m - _FRICTION_ALLOWANCE * max(top_m, 10.0)
     edges["toll"] = np.where(edges["crest"] > top_m, rough_cost * 0.05, 0.0)
     edges["crest"] = np.where(edges["crest"] > top_m, cleared_m, edges["crest"])
+    beyond_limits = int(((need_m > top_m) | too_low).sum())
     need_m = np.where(need_m > top_m, cleared_m, need_m)
     sites = np.zeros(landscape.corridors.node_count, SITE)
     sites["need"], sites["year"] = NO_NEED, NEVER
@@ -103,7 +117,7 @@ def set_task(landscape: Landscape, customers: Sequence[int] | Ints, rough_cost: 
     annuity, pumping = annuity_shares(settings, settings.economics.pipe_life_years), _pumping(landscape, rows, need_m)
     costing = Costing(edges, landscape.sizes, annuity, _HEAD_PRICES * rough_cost, pumping, top_m, rough_cost * 0.05)
     volume_m3 = float(table.mean_m3d[rows].sum(axis=0) @ discount_factors(settings)) * DAYS_A_YEAR
-    return Task(landscape, rows, sites, costing, volume_m3 * landscape.production_per_m3)
+    return Task(landscape, rows, sites, costing, volume_m3 * landscape.production_per_m3, beyond_limits)
 
 
 def _pumping(landscape: Landscape, rows: Ints, need_m: Floats) -> Floats:

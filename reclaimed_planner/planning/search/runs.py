@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reclaimed_planner.hydraulics.forest import grow_forest
 from reclaimed_planner.model.arrays import Ints
 from reclaimed_planner.planning.kernels.annealing import anneal, plant_tree
 from reclaimed_planner.planning.kernels.growth import OUTSIDE, TOP, make_growth
@@ -13,6 +12,7 @@ from reclaimed_planner.planning.layout import Tree
 from reclaimed_planner.planning.search.landscape import Landscape, Task
 
 ANYWHERE = np.zeros(0, dtype=np.int64)
+HOT, COLD = 0.1, 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Layout:
 
 
 class Run:
-    """Starts from any tree: it drops the branches that the task does not need, and joins the customers that it lacks."""
+    """Starts from any tree: it drops the branches that the task does not need, and joins those that it lacks."""
 
     def __init__(self, task: Task, up: Ints, seed: int) -> None:
         landscape = task.landscape
@@ -51,6 +51,5 @@ class Run:
 
 
 def edges_up(landscape: Landscape, edges: Ints) -> Ints:
-    corridors = landscape.corridors
-    forest = grow_forest(corridors.node_count + 1, 1, *(np.append(ends[edges] + 1, top) for ends, top in ((corridors.a, 0), (corridors.b, corridors.root + 1))))
-    return np.append(edges, [TOP, OUTSIDE])[forest.feed[1:]]
+    """A tree's edges as `Layout.up`."""
+    return np.append(edges, [TOP, OUTSIDE])[Tree(landscape.corridors, edges).forest.feed[1:]]

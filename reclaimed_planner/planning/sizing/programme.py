@@ -5,7 +5,7 @@ been found to set it. Leaving rows out keeps the programme small, and its bound 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,28 +35,32 @@ class Sizing:
     """An option for each node."""
     cost: float
     bound: float
+    shares: Floats
+    """Of each option, in the cheapest sizing that may split pipes between sizes."""
 
 
 def solve_sizing(problem: Problem, *, should_stop: Callable[[], bool] = lambda: False, prove: bool = True) -> Sizing:
-    """Every point must be within reach. Without `prove`, the relaxation is only rounded."""
+    """Every point must be within reach. Stopping, like leaving out `prove`, still gives the rounded relaxation."""
     model, count = _Model(problem), len(problem.nodes)
-    relaxed = model.relax(should_stop)
-    tries = min(_MOST_TRIES, 3 + _TRIED_PIPES // count) if prove else 3
-    chosen = round_sizes(problem, relaxed.values[model.pick], tries) if relaxed.solved else problem.widest
-    best = Sizing(chosen, problem.cost_of(chosen), max(relaxed.bound * model.scale, 0.0))
+    relaxed = model.relax()
+    if relaxed.status != "optimal":
+        return Sizing(problem.widest, problem.cost_of(problem.widest), 0.0, np.zeros(len(model.pick)))
+    shares = relaxed.values[model.pick]
+    chosen = round_sizes(problem, shares, min(_MOST_TRIES, 3 + _TRIED_PIPES // count) if prove else 3)
+    best = Sizing(chosen, problem.cost_of(chosen), relaxed.bound * model.scale, shares)
     gap = 1e-9 if count <= _SMALL_TREE else _GAP if count <= _LARGE_TREE else _LARGE_TREE_GAP
     for _ in range(0 if not prove else 50 if count <= _SMALL_TREE else _MOST_SOLVES):
         if best.cost - best.bound <= gap * best.cost or should_stop():
             break
-        start = model.pick, np.isin(np.arange(len(model.pick)), best.chosen) * 1.0
+        start = model.pick, np.isin(np.arange(len(model.pick)), best.chosen).astype(float)
         found = model.programme.solve(gap=gap * 0.9, most_nodes=_MOST_NODES, start=start, should_stop=should_stop)
         if not found.solved:
             break
         chosen = min(best.chosen, round_sizes(problem, found.values[model.pick].round(), 3), key=problem.cost_of)
-        best = Sizing(chosen, problem.cost_of(chosen), max(best.bound, found.bound * model.scale))
+        best = Sizing(chosen, problem.cost_of(chosen), max(best.bound, found.bound * model.scale), shares)
         if not model.add_missing_rows(found):
             break
-    return Sizing(best.chosen, best.cost, min(best.bound, best.cost))
+    return replace(best, bound=min(best.bound, best.cost))
 
 
 class _Model:
@@ -74,10 +78,10 @@ class _Model:
             terms = (years, station, 1), (years, self.head, -problem.station_cost / self.scale)
             self.programme.add_rows(np.zeros(len(years)), np.inf, *terms)
 
-    def relax(self, should_stop: Callable[[], bool]) -> Outcome:
+    def relax(self) -> Outcome:
         while True:
-            outcome = self.programme.solve(relaxed=True, should_stop=should_stop)
-            if outcome.status != "optimal" or should_stop() or not self.add_missing_rows(outcome):
+            outcome = self.programme.solve(relaxed=True)
+            if outcome.status != "optimal" or not self.add_missing_rows(outcome):
                 return outcome
 
     def add_missing_rows(self, outcome: Outcome) -> bool:

@@ -27,7 +27,11 @@ class _Fitter:
         self.depth = problem.forest.sum_above(np.ones(len(problem.nodes))).astype(np.int64) - 1
         self.options = problem.first_option, problem.options.cost, problem.options.loss_m
         first_point = np.searchsorted(points.node[order], np.arange(len(problem.nodes) + 1))
-        self.points = first_point, points.share[order], np.where(problem.counts, points.grade_m[:, None], -np.inf)[order]
+        self.points = (
+            first_point,
+            points.share[order],
+            np.where(problem.counts, points.grade_m[:, None], -np.inf)[order],
+        )
 
     def near(self, loss_m: Floats, rng: np.random.Generator, shake_m: float) -> Ints:
         """`shake_m` moves the reference's pump heads, so that the years may trade head with one another."""

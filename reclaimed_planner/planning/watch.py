@@ -1,0 +1,35 @@
+"""When a search that can hand in its best result so far has to stop."""
+
+import math
+import time
+
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.progress import Cancelled, Progress
+
+
+class Watch:
+    """Turns a cancellation or the end of the time allowed into a flag."""
+
+    def __init__(self, progress: Progress, time_limit_s: float | None) -> None:
+        if time_limit_s is not None and not time_limit_s > 0:
+            raise InputError(f"The time limit must be more than 0 seconds, not {time_limit_s:g}.")
+        self._progress, self._start, self._limit_s = progress, time.monotonic(), time_limit_s or math.inf
+        self._last = 0.0, ""
+        self.cancelled = False
+
+    def report(self, done: float, doing: str) -> None:
+        self._last = done, doing
+        if not self.cancelled:
+            try:
+                self._progress(done, doing)
+            except Cancelled:
+                self.cancelled = True
+
+    @property
+    def time_used(self) -> float:
+        """As a share of the limit; infinite once cancelled."""
+        return math.inf if self.cancelled else (time.monotonic() - self._start) / self._limit_s
+
+    def is_over(self) -> bool:
+        self.report(*self._last)
+        return self.time_used >= 1
