@@ -13,9 +13,11 @@ from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.units import Units
 from reclaimed_planner.model.words import counted, listed
 from reclaimed_planner.scoring.score import Score
+from reclaimed_planner.scoring.standing import describe_gap, describe_saving
 from reclaimed_planner.scoring.wording import describe_problem, describe_years
 
 _MOST_PROBLEMS = 15
+_PROOF = ("Lower bound, for this layout", "Gap, for this layout")
 
 
 @contextmanager
@@ -62,17 +64,42 @@ def print_comparison(scores: Sequence[Score]) -> None:
     if scores:
         print()
         columns = [{"": score.plan.name, "Method": score.plan.method} | _figures(score) for score in scores]
-        print_table([(label, *(column[label] for column in columns)) for label in columns[0]])
+        is_proved = any(score.lower_bound is not None for score in scores)
+        labels = [label for label in columns[0] if is_proved or label not in _PROOF]
+        print_table([(label, *(column[label] for column in columns)) for label in labels])
 
 
-def print_score(score: Score) -> None:
+def print_trade_off(scores: Sequence[Score], kept: Sequence[str]) -> None:
+    units = Units(scores[0].project.settings)
+    rows = [
+        (
+            f"{number}  {score.plan.name}",
+            units.text("money", score.construction_cost),
+            units.text("energy", score.energy_kwh),
+            units.text("co2", score.co2_kg),
+            units.text("money", score.lcc),
+        )
+        for number, score in enumerate(scores, start=1)
+    ]
+    print_table([("Plan", "Construction", "Energy", "CO2", "Life-cycle cost"), *rows])
+    print("Each keeps every limit, and EPANET agrees in every year.")
+    print(f"Saved {listed(kept)}." if kept else "None was saved; --keep saves those that you choose.")
+
+
+def print_score(score: Score, rivals: Sequence[Score], conflicts: Sequence[str]) -> None:
     units = Units(score.project.settings)
     print(f"{score.plan.name} ({score.plan.method})")
-    print_table(list(_figures(score).items()))
+    print_table([(label, text) for label, text in _figures(score).items() if label not in _PROOF or text != "–"])
+    for plant in sorted(set(score.plan.assignment.values())):
+        print(f"{plant} serves {listed([area for area, its in score.plan.assignment.items() if its == plant])}.")
+    if saving := describe_saving(score, rivals):
+        print(saving)
     for problem in score.problems[:_MOST_PROBLEMS]:
         print(f"{describe_years(problem.years)}: {describe_problem(problem, units)}")
     if len(score.problems) > _MOST_PROBLEMS:
         print(f"And {len(score.problems) - _MOST_PROBLEMS:,} more; --json lists them all.")
+    if conflicts:
+        print("No sizing of this layout keeps every limit:", *conflicts, sep="\n  ")
 
 
 def print_table(rows: Sequence[Sequence[str]], *, numbers: bool = True) -> None:
@@ -99,6 +126,8 @@ def _figures(score: Score) -> dict[str, str]:
         "Life-cycle cost": units.text("money", score.lcc),
         "  construction": units.text("money", score.construction_cost),
         "  operation": units.text("money", score.operating_cost),
+        _PROOF[0]: units.text("money", score.lower_bound),
+        _PROOF[1]: describe_gap(score.gap),
         "Cost of water": units.text("money_per_volume", score.cost_per_m3),
         "Energy": units.text("energy", score.energy_kwh),
         "CO2": units.text("co2", score.co2_kg),

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from reclaimed_planner.model.project import Project
+from reclaimed_planner.planning.methods import sizing_conflicts
 from reclaimed_planner.scoring.score import Score
 
 Record = dict[str, Any]
@@ -45,7 +46,15 @@ def summary_record(score: Score) -> Record:
         "energy_kwh": score.energy_kwh,
         "co2_kg": score.co2_kg,
         "length_m": score.length_m,
+        "lower_bound": score.lower_bound,
+        "gap": score.gap,
+        "bound_holds_for": None if score.lower_bound is None else "this layout",
     }
+
+
+def conflicts_of(score: Score) -> tuple[str, ...]:
+    """Why no sizing could make the plan feasible. Empty where some sizing could, and for loops."""
+    return () if score.feasible else sizing_conflicts(score.project, score.plan)
 
 
 def plan_record(score: Score) -> Record:
@@ -57,6 +66,7 @@ def plan_record(score: Score) -> Record:
         "pump_head_m": {plant: {str(y): h for y, h in heads.items()} for plant, heads in score.pump_head_m.items()},
         "violations": [asdict(violation) for violation in score.violations],
         "unserved": list(score.unserved),
+        "conflicts": list(conflicts_of(score)),
         "notes": list(score.notes),
         "epanet": _epanet_record(score),
         "years": year_records(score),

@@ -16,7 +16,8 @@ def assign_a3_to_w1(user):
 
 
 def test_slow_libraries_stay_off_the_start_up_path():
-    code = "import sys, reclaimed_planner.app.main; print({'wntr', 'scipy', 'networkx', 'pyqtgraph'} & {*sys.modules})"
+    slow = {"wntr", "scipy", "networkx", "pyqtgraph", "numba", "highspy"}
+    code = f"import sys, reclaimed_planner.app.main; print({slow} & {{*sys.modules}})"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "set()"
 
 
@@ -38,6 +39,7 @@ def test_the_example_shows_at_once_and_its_plans_are_no_edit(blank, user, exampl
 
 def test_assign_plan_undo_and_redo(window, user, example):
     assign_a3_to_w1(user)
+    window.commands["plan.method.classic"].trigger()
     user.press_tool("plan.make")
     user.wait()
     assert window.document.plan.name == "Plan 4"
@@ -53,7 +55,7 @@ def test_assign_plan_undo_and_redo(window, user, example):
 
 
 def test_planning_shows_progress_and_can_be_cancelled(window, user, example, monkeypatch):
-    def endless(project, *, method, progress):
+    def endless(project, *, progress, **_):
         while True:
             progress(0.4, "Searching")
             time.sleep(0.005)

@@ -1,69 +1,101 @@
-"""Making, copying, renaming and deleting plans, and assigning areas to plants."""
+"""Making, sizing, copying, renaming and deleting plans, and assigning areas to plants."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from reclaimed_planner.app.feature import ActionSpec, Feature, PanelSpec
+from reclaimed_planner.app.messages import show_notes
 from reclaimed_planner.app.panels.assignment import AssignmentPanel
 from reclaimed_planner.app.panels.plans import PlansPanel
 from reclaimed_planner.app.panels.score import describe_verdict
+from reclaimed_planner.app.planning_options import (
+    TIME_LIMITS_S,
+    chosen_assignment,
+    chosen_method,
+    chosen_time_limit_s,
+    toggle_assignment,
+)
 from reclaimed_planner.app.scores import Scored, try_scoring
 from reclaimed_planner.app.window import Window
+from reclaimed_planner.files.results import conflicts_of
 from reclaimed_planner.model.edits import delete_plan, duplicate_plan, new_plan, put_plan
 from reclaimed_planner.model.naming import fresh_ids
 from reclaimed_planner.model.plan import Plan
-from reclaimed_planner.model.progress import Progress
+from reclaimed_planner.model.progress import Cancelled, Progress
 from reclaimed_planner.model.project import Project
-from reclaimed_planner.planning.methods import METHODS, make_plan
-
-
-def chosen_method(window: Window) -> str:
-    method = str(window.settings.value("method", ""))
-    return method if method in METHODS else next(iter(METHODS))
+from reclaimed_planner.planning.methods import METHODS, make_plan, size_pipes
 
 
 def start_planning(window: Window) -> None:
-    project, method = window.document.project, chosen_method(window)
-
-    def work(progress: Progress) -> Scored:
-        return try_scoring(project, make_plan(project, method=method, progress=progress))
-
-    window.jobs.start("Planning", work, partial(_keep, window))
-
-
-def _keep(window: Window, made: Scored) -> None:
-    """The project may have been edited meanwhile, so the plan is added to it as it now stands."""
-    document, plan = window.document, made.plan
-    if plan.name in (names := {other.name for other in document.project.plans}):
-        plan = replace(plan, name=next(fresh_ids("Plan ", names)))
-    _put(window, f"Make {plan.name}", plan, made)
+    _start(window, partial(_planner(window), window.document.project), None)
 
 
 def plan_again(window: Window) -> None:
     """Replaces the current plan, and keeps its locked pipes and pinned heads."""
-    project, old, method = window.document.project, window.document.plan, chosen_method(window)
-    if old is None:
-        return
-
-    def work(progress: Progress) -> Scored:
-        plan = make_plan(project, method=method, name=old.name, base=old, progress=progress)
-        return try_scoring(project, replace(plan, pinned_head_m=old.pinned_head_m))
-
-    def keep(made: Scored) -> None:
-        if old in window.document.project.plans:
-            _put(window, f"Plan {old.name} again", made.plan, made)
-        else:  # it was edited meanwhile, and that work must not be lost
-            _keep(window, made)
-
-    window.jobs.start("Planning", work, keep)
+    if old := window.document.plan:
+        again = partial(_planner(window), window.document.project, name=old.name, base=old)
+        _start(window, again, (old, f"Plan {old.name} again"))
 
 
-def _put(window: Window, label: str, plan: Plan, made: Scored) -> None:
-    document = window.document
-    document.remember([made])
-    document.edit(label, put_plan(document.project, plan), show_plan=plan.name)
-    scored = document.scored(plan)
-    window.status.say(f"{plan.name} is ready. {describe_verdict(scored).rstrip('…')}.")
+def start_sizing(window: Window) -> None:
+    if old := window.document.plan:
+        size = partial(size_pipes, window.document.project, old, time_limit_s=chosen_time_limit_s(window.settings))
+        _start(window, size, (old, f"Size the pipes of {old.name}"), is_sizing=True)
+
+
+def _planner(window: Window) -> Callable[..., Plan]:
+    settings = window.settings
+    return partial(
+        make_plan,
+        method=chosen_method(settings),
+        assignment=chosen_assignment(settings),
+        time_limit_s=chosen_time_limit_s(settings),
+    )
+
+
+def _start(
+    window: Window, make: Callable[..., Plan], replacing: tuple[Plan, str] | None, *, is_sizing: bool = False
+) -> None:
+    """`replacing` is the plan that gives way, and the label of that step."""
+    document, project = window.document, window.document.project
+
+    def work(progress: Progress) -> tuple[Scored, tuple[str, ...], bool]:
+        made = try_scoring(project, make(progress=progress))
+        stopped = was_cancelled(progress)
+        return made, conflicts_of(made.score) if is_sizing and made.score else (), stopped
+
+    def keep(result: tuple[Scored, tuple[str, ...], bool]) -> None:
+        # The project may have been edited meanwhile, and that work must not be lost.
+        (made, conflicts, stopped), names = result, {other.name for other in document.project.plans}
+        if replacing and replacing[0] in document.project.plans:
+            plan, label = made.plan, replacing[1]
+        else:
+            name = next(fresh_ids("Plan ", names))
+            plan = replace(made.plan, name=name) if made.plan.name in names else made.plan
+            label = f"Make {plan.name}"
+        document.remember([made])
+        document.edit(label, put_plan(document.project, plan), show_plan=plan.name)
+        _announce(window, plan, stopped=stopped)
+        if conflicts:
+            show_notes(window, f"No sizing of {plan.name}’s layout keeps every limit.", conflicts)
+
+    window.jobs.start("Sizing" if is_sizing else "Planning", work, keep)
+
+
+def was_cancelled(progress: Progress) -> bool:
+    """For work that returns its best result so far in place of raising."""
+    try:
+        progress(1, "Finishing")
+    except Cancelled:
+        return True
+    return False
+
+
+def _announce(window: Window, plan: Plan, *, stopped: bool) -> None:
+    scored = window.document.scored(plan)
+    news = f"Stopped early: {plan.name} is the best found so far." if stopped else f"{plan.name} is ready."
+    window.status.say(f"{news} {describe_verdict(scored).rstrip('…')}.")
     if not (scored.passes or scored.pending):
         window.show_panel("problems")
 
@@ -97,11 +129,20 @@ def _has_plan(window: Window) -> bool:
 
 
 def _plans_panel(window: Window) -> PlansPanel:
-    actions = [window.commands[f"plan.{name}"] for name in ("empty", "duplicate", "again", "rename", "delete")]
+    actions = [window.commands[f"plan.{name}"] for name in ("empty", "duplicate", "again", "size", "rename", "delete")]
     return PlansPanel(window.document, actions)
 
 
-def _can_plan(window: Window) -> bool:
+def _assignment_panel(window: Window) -> AssignmentPanel:
+    return AssignmentPanel(window.document, window.commands["plan.auto"])
+
+
+def _can_size(window: Window) -> bool:
+    plan = window.document.plan
+    return bool(plan and plan.pipes) and can_plan(window)
+
+
+def can_plan(window: Window) -> bool:
     project = window.document.project
     return bool(project.plants and project.customers) and window.jobs.shown is None
 
@@ -119,7 +160,19 @@ def _method_action(method: str) -> ActionSpec:
         "&Plan/&Method",
         20,
         tip=METHODS[method],
-        checked=lambda window: chosen_method(window) == method,
+        checked=lambda window: chosen_method(window.settings) == method,
+    )
+
+
+def _time_limit_action(seconds: int) -> ActionSpec:
+    return ActionSpec(
+        f"plan.time_limit.{seconds}",
+        TIME_LIMITS_S[seconds],
+        lambda window: window.settings.setValue("time_limit_s", seconds),
+        "&Plan/Time &limit",
+        20,
+        tip="Stop searching then, and take the best so far" if seconds else "The same project gives the same plan",
+        checked=lambda window: (chosen_time_limit_s(window.settings) or 0) == seconds,
     )
 
 
@@ -137,7 +190,7 @@ FEATURE = Feature(
             tip="Lay out and size a new plan, with the areas as they are now assigned",
             toolbar=70,
             toolbar_text="Plan",
-            enabled=_can_plan,
+            enabled=can_plan,
         ),
         ActionSpec(
             "plan.again",
@@ -148,7 +201,20 @@ FEATURE = Feature(
             icon="refresh",
             shortcut="Ctrl+F5",
             tip="Replace this plan with a new one that keeps its locked pipes and pinned heads",
-            enabled=lambda window: _has_plan(window) and _can_plan(window),
+            enabled=lambda window: _has_plan(window) and can_plan(window),
+        ),
+        ActionSpec(
+            "plan.size",
+            "&Size pipes",
+            start_sizing,
+            "&Plan",
+            10,
+            icon="diameter-variant",
+            shortcut="Ctrl+Shift+F5",
+            tip="Keep this plan’s routes and locked pipes, and choose the diameters of least life-cycle cost",
+            toolbar=70,
+            toolbar_text="Size pipes",
+            enabled=_can_size,
         ),
         ActionSpec(
             "plan.cancel",
@@ -161,6 +227,16 @@ FEATURE = Feature(
             enabled=lambda window: window.jobs.shown is not None,
         ),
         *map(_method_action, METHODS),
+        *map(_time_limit_action, TIME_LIMITS_S),
+        ActionSpec(
+            "plan.auto",
+            "C&hoose plants for least cost",
+            lambda window: toggle_assignment(window.settings),
+            "&Plan",
+            20,
+            tip="Let the search choose each area’s plant, within the plants’ capacities",
+            checked=lambda window: chosen_assignment(window.settings) is not None,
+        ),
         ActionSpec(
             "plan.empty",
             "New &empty plan",
@@ -183,6 +259,6 @@ FEATURE = Feature(
     ),
     panels=(
         PanelSpec("plans", "Plans", _plans_panel, "left", 210),
-        PanelSpec("assignment", "Areas and their plants", lambda window: AssignmentPanel(window.document), "left", 210),
+        PanelSpec("assignment", "Areas and their plants", _assignment_panel, "left", 210),
     ),
 )

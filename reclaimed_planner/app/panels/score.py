@@ -13,6 +13,7 @@ from reclaimed_planner.app.theme import icon, map_theme, verdict_colour
 from reclaimed_planner.app.widgets import FactSheet, Panel, plain_label, scrolling, set_text_colour, side_by_side, stack
 from reclaimed_planner.model.units import Quantity, Units
 from reclaimed_planner.scoring.score import Score
+from reclaimed_planner.scoring.standing import describe_proof, describe_saving
 
 _FACTS: dict[str, tuple[Quantity, Callable[[Score], float | None]]] = {
     "Construction": ("money", lambda score: score.construction_cost),
@@ -68,11 +69,14 @@ class ScorePanel(Panel):
         self.verdict, self._mark = plain_label(bold=True), QLabel()
         self.sheet, self.step = FactSheet(), plain_label(muted=True, scale=0.92)
         self.check, self.notes = plain_label(muted=True, scale=0.92), plain_label(scale=0.92)
+        self.saving, self.proof = plain_label(scale=0.92), plain_label(muted=True, scale=0.92)
+        self.proof.setToolTip("The bound is proved for these routes only. Another layout may cost less.")
         self._rows = (
             side_by_side(self.cost, self.cost_change, stretch=1),
             side_by_side(self._mark, self.verdict, stretch=1),
         )
-        stack(self, scrolling(self.heading, *self._rows, self.sheet, self.step, self.check, self.notes))
+        below = (self.step, self.proof, self.check, self.notes)
+        stack(self, scrolling(self.heading, *self._rows, self.saving, self.sheet, *below))
 
     def refresh(self) -> None:
         plan, score, units = self.document.plan, self.document.score, self.document.units
@@ -83,13 +87,22 @@ class ScorePanel(Panel):
         self.sheet.show_facts(facts)
         self._show_changes()
         self.notes.setText("\n".join(score.notes if score else ()))
-        self.notes.setVisible(bool(self.notes.text()))
+        self.proof.setText(describe_proof(score) if score else "")
+        self.saving.setText(self._saving(score) if score else "")
+        for label in (self.notes, self.proof, self.saving):
+            label.setVisible(bool(label.text()))
         for widget in (*self._rows, self.sheet, self.check):
             widget.setVisible(plan is not None)
         if plan is None:
             self.heading.setText("Press Plan to lay out and size a network. Its cost and checks appear here.")
         else:
             self._show_verdict(self.document.scored(plan))
+
+    def _saving(self, score: Score) -> str:
+        if score.plan.method == "classic":
+            return ""
+        classic = (self.document.scored(plan) for plan in self.document.project.plans if plan.method == "classic")
+        return describe_saving(score, [scored.score for scored in classic if scored.score])
 
     def _show_changes(self) -> None:
         document, earlier = self.document, self.document.scored_before()
