@@ -38,9 +38,9 @@ from .planning.drawing import draw_pipe as draw_pipe
 from .planning.drawing import reroute_pipe as reroute_pipe
 from .planning.drawing import split_pipe as split_pipe
 from .planning.methods import make_plan as make_plan
-from .planning.serving import cost_to_serve as cost_to_serve
 from .planning.methods import size_pipes as size_pipes
 from .planning.methods import sizing_conflicts as sizing_conflicts
+from .planning.serving import cost_to_serve as cost_to_serve
 from .planning.steiner import steiner_tree as steiner_tree
 from .planning.trade_off import find_trade_off as find_trade_off
 from .reports.export import export_map as export_map

@@ -7,9 +7,8 @@ lower than the grade of any plant joined to them, so that none drains into anoth
 from dataclasses import fields
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from reclaimed_planner.geo.groups import connected_groups
 from reclaimed_planner.hydraulics.engine import Engine, open_engine
 from reclaimed_planner.hydraulics.network import Network
 from reclaimed_planner.hydraulics.solution import Solution, least_route_pressures, shortfalls
@@ -40,7 +39,7 @@ class _Year:
     def __init__(self, network: Network, engine: Engine, year: int) -> None:
         self.network, self.engine = network, engine
         built = network.built <= year
-        self.group = _groups(network, built)
+        self.group = connected_groups(len(network.level_m), network.start[built], network.end[built])
         self.plant_group = self.group[: network.plant_count]
         self.supplied = np.isin(self.group, self.plant_group)
         self.is_open = built & self.supplied[network.start]
@@ -129,12 +128,6 @@ class _Year:
         for _ in range(len(head).bit_length()):
             above = above[above]
         return np.asarray(source[above], dtype=np.int64)
-
-
-def _groups(network: Network, built: Bools) -> Ints:
-    nodes = len(network.level_m)
-    links = coo_array((np.ones(built.sum()), (network.start[built], network.end[built])), shape=(nodes, nodes))
-    return connected_components(links, directed=False)[1].astype(np.int64)
 
 
 def _without_dead_ends(network: Network, is_open: Bools, served: Bools) -> Bools:

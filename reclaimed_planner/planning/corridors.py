@@ -6,9 +6,8 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from reclaimed_planner.geo.groups import connected_groups
 from reclaimed_planner.geo.noding import cut_segments, weld
 from reclaimed_planner.geo.segments import lengths_of
 from reclaimed_planner.geo.streets import Streets, streets_of
@@ -121,7 +120,7 @@ def _tidy_taps(a: Floats, b: Floats, tap: Floats, xy: Floats, is_site: Bools) ->
 
 def _contract(steps: _Steps, plant: Plant, node_of: dict[str, int], kept: tuple[Pipe, ...], ends: Ints) -> Corridors:
     u, v, count = np.append(steps.a, ends[:, 0]), np.append(steps.b, ends[:, 1]), len(steps.xy)
-    group = connected_components(coo_array((np.ones(len(u)), (u, v)), shape=(count, count)), directed=False)[1]
+    group = connected_groups(count, u, v)
     reached = group == group[node_of[plant.id]]
     node_of = {name: node for name, node in node_of.items() if reached[node]}
     is_fork = (np.bincount(np.append(u, v), minlength=count) != 2) & reached

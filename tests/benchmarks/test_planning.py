@@ -1,10 +1,14 @@
 """Run on request: `python packaging/run.py --test tests/benchmarks -n0 -s`."""
 
+import resource
 import time
 
-from reclaimed_planner import evaluate_plan, make_plan, put_plan
+import pytest
+
+from reclaimed_planner import evaluate_plan, make_plan, put_plan, size_pipes
+from reclaimed_planner.scoring.score import score_plan
 from tests.cases import porto_alegre
-from tests.towns import grid_town
+from tests.towns import grid_town, random_tree
 
 
 def timed_plan(project, **options):
@@ -14,10 +18,55 @@ def timed_plan(project, **options):
     start = time.perf_counter()
     score = evaluate_plan(put_plan(project, make_plan(project, **options)))
     seconds = time.perf_counter() - start
-    print(f"\n{options}: {score.lcc / 1e6:,.3f} M in {seconds:.1f} s")
+    print(f"\n{options}: {score.lcc / 1e6:,.3f} M, gap {100 * (score.gap or 0):.2f} %, in {seconds:.1f} s")
     assert score.feasible
     return score, seconds
 
 
 def test_classic_plan_of_a_real_city(shared):
     assert timed_plan(porto_alegre(shared), method="classic")[1] <= 5
+
+
+def test_optimal_plan_of_a_real_city(shared):
+    score, seconds = timed_plan(porto_alegre(shared), method="optimal")
+    assert score.lcc <= 0.99 * 8.275e6
+    assert seconds <= 30
+
+
+def test_optimal_plan_of_the_example(example):
+    score, seconds = timed_plan(example, method="optimal", assignment={"A3": "W1"})
+    assert seconds <= 15
+    assert score.lcc <= 0.99 * 1674.2e6
+
+
+@pytest.mark.parametrize(("method", "most_s"), [("classic", 30), ("optimal", 300)])
+def test_ten_times_the_usual_size(method, most_s):
+    project = grid_town(1, side=270, customers=1500, plants=4, block_m=60.0)
+    assert len(project.roads) >= 130_000
+    seconds = timed_plan(project, method=method)[1]
+    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    print(f"{len(project.roads):,} roads; peak memory {peak_gb:.2f} GB")
+    assert seconds <= most_s
+    assert peak_gb < 2
+
+
+def laid_out(seed, pipes):
+    project = grid_town(seed, side=int(2.5 * pipes**0.5), customers=pipes // 2 + 1, block_m=100.0)
+    return put_plan(project, make_plan(project, method="classic"))
+
+
+@pytest.mark.parametrize("make", [laid_out, random_tree])
+@pytest.mark.parametrize(("pipes", "seeds", "most_gap", "most_s"), [(300, 10, 1e-3, 2), (5000, 2, 5e-3, 30)])
+def test_sizing(make, pipes, seeds, most_gap, most_s):
+    warm = random_tree(0)
+    size_pipes(warm, warm.plan())
+    gaps, times = [], []
+    for seed in range(seeds):
+        project = make(seed, pipes)
+        start = time.perf_counter()
+        score = score_plan(project, size_pipes(project, project.plan()))
+        times.append(time.perf_counter() - start)
+        gaps.append(score.gap)
+        print(f"{make.__name__}, {len(score.plan.pipes)} pipes: gap {score.gap:.3%} in {times[-1]:.1f} s")
+    assert max(gaps) <= most_gap
+    assert max(times) <= most_s

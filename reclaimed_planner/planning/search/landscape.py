@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from reclaimed_planner.geo.ground import sample_ground
+from reclaimed_planner.geo.groups import connected_groups
 from reclaimed_planner.geo.segments import lengths_of
 from reclaimed_planner.hydraulics.headloss import loss_per_m
 from reclaimed_planner.hydraulics.network import build_network, catalogue_hydraulics
 from reclaimed_planner.hydraulics.supply import CustomerTable, tabulate_customers, tabulate_plants
-from reclaimed_planner.model.arrays import Floats, Ints
+from reclaimed_planner.model.arrays import Bools, Floats, Ints
 from reclaimed_planner.model.plan import Plan
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.settings import Settings
@@ -31,6 +32,8 @@ _USUAL_VELOCITY_MS = 1.0
 _HEAD_PRICES = np.append(0.0, np.geomspace(2e-6, 0.3, PRICES - 1))
 """For a metre, as shares of what the whole tree might cost."""
 _FRICTION_ALLOWANCE = 0.2
+_FINE, _BAR = 0.05, 100.0
+"""As shares of what the whole tree might cost."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,9 +106,8 @@ def set_task(landscape: Landscape, customers: Sequence[int] | Ints, rough_cost: 
     too_low = level_m + settings.criteria.max_pressure_m < 0
     top_m = top_m if top_m >= 0 else landscape.max_head_m
     edges = landscape.edges.copy()
-    # Ground that no pump head can clear is fined, not forbidden, since there may be no other way.
     cleared_m = top_m - _FRICTION_ALLOWANCE * max(top_m, 10.0)
-    edges["toll"] = np.where(edges["crest"] > top_m, rough_cost * 0.05, 0.0)
+    edges["toll"] = _tolls(landscape.corridors, edges["crest"] > top_m, landscape.node[rows]) * rough_cost
     edges["crest"] = np.where(edges["crest"] > top_m, cleared_m, edges["crest"])
     beyond_limits = int(((need_m > top_m) | too_low).sum())
     need_m = np.where(need_m > top_m, cleared_m, need_m)
@@ -115,9 +117,22 @@ def set_task(landscape: Landscape, customers: Sequence[int] | Ints, rough_cost: 
     sites["flow"][node], sites["need"][node] = table.peak_m3s[rows, -1], need_m
     sites["year"][node] = table.active[rows].argmax(axis=1)
     annuity, pumping = annuity_shares(settings, settings.economics.pipe_life_years), _pumping(landscape, rows, need_m)
-    costing = Costing(edges, landscape.sizes, annuity, _HEAD_PRICES * rough_cost, pumping, top_m, rough_cost * 0.05)
+    costing = Costing(edges, landscape.sizes, annuity, _HEAD_PRICES * rough_cost, pumping, top_m, rough_cost * _FINE)
     volume_m3 = float(table.mean_m3d[rows].sum(axis=0) @ discount_factors(settings)) * DAYS_A_YEAR
     return Task(landscape, rows, sites, costing, volume_m3 * landscape.production_per_m3, beyond_limits)
+
+
+def _tolls(corridors: Corridors, too_high: Bools, customers: Ints) -> Floats:
+    """Ground that no pump head can clear is barred, or only fined where some customer cannot be reached without it."""
+    if not too_high.any():
+        return np.zeros(len(too_high))
+    a, b, count = corridors.a, corridors.b, corridors.node_count
+    low = connected_groups(count, a[~too_high], b[~too_high])
+    beyond = low != low[corridors.root]
+    inner = beyond[a] & beyond[b]
+    hill = connected_groups(count, a[inner], b[inner])
+    has_customer = np.isin(hill, hill[customers[beyond[customers]]])
+    return np.asarray(too_high * np.where(has_customer[a] | has_customer[b], _FINE, _BAR))
 
 
 def _pumping(landscape: Landscape, rows: Ints, need_m: Floats) -> Floats:

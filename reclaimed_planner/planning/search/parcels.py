@@ -55,7 +55,9 @@ def make_parcels(project: Project, kept: Mapping[str, Sequence[Pipe]]) -> Parcel
     reached = np.isfinite(distance)
 
     def by_parcel(values: Floats) -> Floats:
-        return np.array([np.bincount(members, row, len(number)) for row in values], dtype=float).reshape(len(values), -1)
+        return np.array([np.bincount(members, row, len(number)) for row in values], dtype=float).reshape(
+            len(values), -1
+        )
 
     reaches = by_parcel(reached * 1.0)
     return Parcels(
