@@ -68,11 +68,16 @@ def dearest_first(savings: Mapping[str, Saving]) -> dict[str, Saving]:
 
 def sole_users(network: Network) -> Ints:
     """For each pipe, the row of the only customer that needs it, or -1."""
-    forest, draws = network.forest, network.customers.active.any(axis=1)
-    count, rows = forest.sum_below(network.at_nodes(np.column_stack([draws, draws * np.arange(len(draws))]))).T
+    forest, draws = network.forest, _draws_water(network)
+    marks: Floats = np.column_stack([draws, draws * np.arange(len(draws))]).astype(np.float64)
+    count, rows = forest.sum_below(network.at_nodes(marks)).T
     users = np.full(len(network.start), -1)
     users[forest.feed[forest.fed]] = np.where(count == 1, rows, -1)[forest.fed]
     return users
+
+
+def _draws_water(network: Network) -> Bools:
+    return np.asarray(network.customers.active.any(axis=1))
 
 
 def _work_out(score: Score, progress: Progress) -> CostToServe:
@@ -82,7 +87,7 @@ def _work_out(score: Score, progress: Progress) -> CostToServe:
     progress(0.0, "Working out the cost to serve")
     from reclaimed_planner.planning.leaving_out import LeavingOut, sizable_plants  # spares the window Numba at start-up
 
-    draws = network.customers.active.any(axis=1)
+    draws = _draws_water(network)
     plant_of = np.where(draws, network.forest.plant[network.customer_nodes], -1)
     sizable = sizable_plants(network)
     trees = {plant: LeavingOut(score, plant) for plant in sizable if plant in plant_of}
@@ -118,7 +123,7 @@ def _work_out(score: Score, progress: Progress) -> CostToServe:
 
 
 def _needed_only_by(network: Network, rows: Ints, length_m: Floats) -> float:
-    forest, draws = network.forest, network.customers.active.any(axis=1)
+    forest, draws = network.forest, _draws_water(network)
     inside = np.isin(np.arange(len(draws)), rows)
     ours, all_users = forest.sum_below(network.at_nodes(np.column_stack([inside, draws])))[forest.fed].T
     return float(length_m[forest.feed[forest.fed]] @ ((ours > 0) & (ours == all_users)))

@@ -84,7 +84,7 @@ class _Sweep:
         for step in range(_GAPS_TRIED):
             front = _front(self.found)
             if gaps := [pair for pair in pairwise(front) if pair not in tried]:
-                widest = max(gaps, key=lambda pair: _distance(*pair, front))
+                widest = max(gaps, key=lambda pair: _distance(pair[0], pair[1], front))
                 tried.add(widest)
                 self._fill(*widest, 3 * _SEARCH_SHARE + (1 - 3 * _SEARCH_SHARE) * step / _GAPS_TRIED)
 

@@ -26,8 +26,10 @@ _FORMULAS = (
 _METHODS = {
     "optimal": "Optimal: the layout is searched for the least life-cycle cost, and its diameters and yearly pump heads "
     "are then chosen together by mixed-integer programming.",
-    "sized": "Sized: the layout was drawn by hand, and its diameters and yearly pump heads were chosen together by "
+    "sized": "Sized: the layout was kept as given, and its diameters and yearly pump heads were chosen together by "
     "mixed-integer programming, for the least life-cycle cost.",
+    "trade-off": "Trade-off: made for the least life-cycle cost at another price of electricity, so as to build less "
+    "or to pump less. Its figures are at the true price.",
     "classic": "Classic: the shortest tree along the roads, with diameters by Swamee and Sharma's formulas.",
     "manual": "Manual: drawn or changed by hand.",
 }

@@ -90,7 +90,8 @@ class MapSheet:
         faces = np.where(active, fills or LIGHT.customer, LIGHT.land).tolist()
         edges = np.where(active, LIGHT.halo, LIGHT.muted).tolist()
         self.axes.scatter(xy[:, 0], xy[:, 1], area_pt, facecolors=faces, edgecolors=edges, linewidths=0.7, zorder=4)
-        self.axes.scatter(*xy[excluded].T, area_pt[excluded] / 2, LIGHT.muted, "x", linewidths=0.8, zorder=4)
+        x, y = xy[excluded].T
+        self.axes.scatter(x, y, s=area_pt[excluded] / 2, c=LIGHT.muted, marker="x", linewidths=0.8, zorder=4)
         xs, ys = [plant.x for plant in plants], [plant.y for plant in plants]
         self.axes.plot(xs, ys, "s", ms=15, mfc=LIGHT.plant, mec=LIGHT.halo, zorder=5)
         self.axes.plot(xs, ys, linestyle="", marker=_DROP, ms=9, mfc=LIGHT.halo, mew=0, zorder=5)

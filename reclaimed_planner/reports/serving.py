@@ -23,7 +23,8 @@ _METHOD = (
 )
 _CAUTION = (
     "An area's figure is for all its customers going together. The figures do not add up to the plan's cost, since "
-    "a main that many need is saved by no one of them. To confirm a figure, exclude the customer and plan again."
+    "a main that many need is saved by no one of them. Pipes come in whole sizes, so one small customer's true saving "
+    "can be far from the estimate. To confirm a figure, exclude the customer and plan again."
 )
 
 

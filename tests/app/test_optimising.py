@@ -73,6 +73,7 @@ def test_sizing_mends_a_plan_in_one_step(blank, user, town):
     user.press_tool("plan.size")
     user.wait()
     assert (len(document.project.plans), document.plan.name, document.score.feasible) == (1, "Old", True)
+    assert blank.status.currentMessage() == "Old is sized. Keeps every limit."
     user.press_keys("Ctrl+Z")
     assert document.project is narrow
 

@@ -1,6 +1,7 @@
 """The error and the speed of the cost to serve, as docs/cost-to-serve.md gives them."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -35,10 +36,23 @@ def test_error_against_exact_sizing(request, city):
     score, found = timed(project, plan)
     names = list(found.customers)[::3]
     error = errors("customers", map(found.customers.get, names), exact_savings(score, [[name] for name in names]))
-    assert np.median(error) < 0.05
     if found.areas:
         members = [[name for name in found.customers if project.area_of[name] == area] for area in found.areas]
         assert errors("areas", found.areas.values(), exact_savings(score, members)).max() < 0.05
+    assert np.median(error) < 0.05
+
+
+def test_error_on_towns_small_enough_to_size_with_no_gap():
+    savings, exact = [], []
+    for seed in range(10, 22):
+        town = grid_town(seed, side=7, customers=12, block_m=300.0, relief_m=6.0)
+        customers = (replace(c, demand_m3d=c.demand_m3d * (1 + seed % 3)) for c in town.customers)
+        town = replace(town, customers=tuple(customers))
+        score = score_plan(town, make_plan(town, method="classic"))
+        found = cost_to_serve(score).customers
+        savings += found.values()
+        exact += exact_savings(score, [[name] for name in found]).tolist()
+    assert np.median(errors("customers", savings, np.array(exact))) < 0.05
 
 
 def test_speed_at_ten_times_the_usual_size():

@@ -76,7 +76,7 @@ def _start(
             label = f"Make {plan.name}"
         document.remember([made])
         document.edit(label, put_plan(document.project, plan), show_plan=plan.name)
-        _announce(window, plan, stopped=stopped)
+        _announce(window, plan, "sized" if is_sizing else "ready", stopped=stopped)
         if conflicts:
             show_notes(window, f"No sizing of {plan.name}’s layout keeps every limit.", conflicts)
 
@@ -92,9 +92,9 @@ def was_cancelled(progress: Progress) -> bool:
     return False
 
 
-def _announce(window: Window, plan: Plan, *, stopped: bool) -> None:
+def _announce(window: Window, plan: Plan, state: str, *, stopped: bool) -> None:
     scored = window.document.scored(plan)
-    news = f"Stopped early: {plan.name} is the best found so far." if stopped else f"{plan.name} is ready."
+    news = f"Stopped early: {plan.name} is the best found so far." if stopped else f"{plan.name} is {state}."
     window.status.say(f"{news} {describe_verdict(scored).rstrip('…')}.")
     if not (scored.passes or scored.pending):
         window.show_panel("problems")

@@ -80,7 +80,7 @@ class Scene:
     def active(self) -> Bools:
         """Which customers draw water in this year."""
         joined = [(customer.start_year or 0) <= self.year for customer in self.project.customers]
-        return np.array(joined, dtype=bool) & ~self.excluded
+        return np.asarray(np.array(joined, dtype=bool) & ~self.excluded)
 
     @cached_property
     def excluded(self) -> Bools:

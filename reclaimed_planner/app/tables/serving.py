@@ -64,7 +64,7 @@ def _table(kind: str) -> Table:
             *([in_area] if kind == "customer" else []),
             Column("Cost to serve", figure("cost_per_m3"), "money_per_volume", "The saving over the volume"),
             Column("Saving", figure("cost"), "money", "In life-cycle cost, without it"),
-            Column("Pipes, pumping", figure("network_cost"), "money", "Their part of the saving"),
+            Column("Network", figure("network_cost"), "money", "The part of the saving in pipes and pumping"),
             Column("Production", figure("production_cost"), "money", "Its part of the saving"),
             Column("Volume", figure("volume_m3"), "volume", "Over all years, discounted as the costs are"),
             Column("Own pipe", figure("own_pipe_m"), "length", "That nobody else needs, unless locked or existing"),
