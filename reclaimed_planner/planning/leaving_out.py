@@ -16,6 +16,10 @@ from reclaimed_planner.planning.search.runs import Run, edges_up
 from reclaimed_planner.planning.sizing.problem import out_of_reach, pose_problem
 from reclaimed_planner.scoring.score import Score
 
+_LADDERS = 8
+"""The estimate tries a coarse ladder of prices of head. Its error can exceed a small customer's whole cost, but changes
+with where the rungs fall, so the saving is averaged over ladders that are shifted evenly."""
+
 
 class LeavingOut:
     """The plant must serve somebody, and be one of `sizable_plants`."""
@@ -28,16 +32,23 @@ class LeavingOut:
         share = len(self._served) / network.customers.active.any(axis=1).sum()
         self._rough_cost = max((score.construction_cost + score.costs.electricity_cost) * share, 1.0)
         task = self._task(self._served)
-        run = Run(task, edges_up(self._landscape, np.arange(len(self._landscape.corridors.a))), seed=0)
-        self._growth, self._whole = run.growth, run.least
+        up, prices = edges_up(self._landscape, np.arange(len(self._landscape.corridors.a))), task.costing.head_prices
+        shifts = (prices[2] / prices[1]) ** (np.arange(_LADDERS) / _LADDERS)
+        costings = [task.costing._replace(head_prices=prices * shift) for shift in shifts]
+        self._runs = [Run(replace(task, costing=costing), up, seed=0) for costing in costings]
+        self._whole = float(np.mean([run.least for run in self._runs]))
 
     def saving(self, customers: Ints) -> float:
         """In pipes and pumping. `customers` are rows of the project's."""
         rest = np.setdiff1d(self._served, customers, assume_unique=True)
         if not len(rest):
-            return float(self._whole)
-        without = cost_without(self._growth, self._task(rest).costing, self._landscape.node[customers])
-        return max(float(self._whole - without), 0.0)
+            return self._whole
+        costing, gone = self._task(rest).costing, self._landscape.node[customers]
+        without = [
+            cost_without(run.growth, costing._replace(head_prices=run.task.costing.head_prices), gone)
+            for run in self._runs
+        ]
+        return max(self._whole - float(np.mean(without)), 0.0)
 
     def _task(self, customers: Ints) -> Task:
         """The search's fines steer it, and are not money."""

@@ -10,7 +10,7 @@ from reclaimed_planner.hydraulics.network import Network
 from reclaimed_planner.model.arrays import Bools, Floats, Ints
 from reclaimed_planner.model.progress import Progress, ignore_progress, part_of
 from reclaimed_planner.model.words import counted, listed
-from reclaimed_planner.scoring.costs import DAYS_A_YEAR, discount_factors
+from reclaimed_planner.scoring.costs import DAYS_A_YEAR, annuity_shares, cost_per_m_of_head, discount_factors
 from reclaimed_planner.scoring.score import Score
 
 
@@ -96,14 +96,16 @@ def _work_out(score: Score, progress: Progress) -> CostToServe:
     removable_m = np.where([pipe.locked or pipe.existing for pipe in network.plan.pipes], 0.0, network.length_m)
     users = sole_users(network)
     own_m = np.bincount(users + 1, removable_m, len(draws) + 1)[1:]
+    sure = _sure_savings(network, np.where(removable_m > 0, users, -1), plant_of)
 
     def savings(groups: Mapping[str, Ints], own_pipe_m: Mapping[str, float], stage: Progress) -> dict[str, Saving]:
         found = {}
         for done, (name, rows) in enumerate(groups.items()):
             stage(done / len(groups), "Working out the cost to serve")
             plants = plant_of[rows]
+            estimate = sum(trees[plant].saving(rows[plants == plant]) for plant in np.unique(plants).tolist())
             found[name] = Saving(
-                network_cost=sum(trees[plant].saving(rows[plants == plant]) for plant in np.unique(plants).tolist()),
+                network_cost=max(estimate, float(sure[rows].sum())),
                 production_cost=float(volume_m3[rows] @ network.plants.production_per_m3[plants]),
                 volume_m3=float(volume_m3[rows].sum()),
                 own_pipe_m=float(own_pipe_m[name]),
@@ -120,6 +122,16 @@ def _work_out(score: Score, progress: Progress) -> CostToServe:
         savings(areas, area_m, part_of(progress, 0.9, 1)),
         _notes(score, draws & (plant_of < 0), np.unique(plant_of[(plant_of >= 0) & ~has_figure])),
     )
+
+
+def _sure_savings(network: Network, users: Ints, plant_of: Ints) -> Floats:
+    """Each customer's own pipes at the lowest price, and lifting its water with no friction: no saving is less."""
+    settings, customers = network.settings, network.customers
+    weighted_m = np.bincount(users + 1, network.weighted_m, len(plant_of) + 1)[1:]
+    annuity = annuity_shares(settings, settings.economics.pipe_life_years)[customers.active.argmax(axis=1)]
+    lift_m = np.fmax(customers.level_m + customers.min_pressure_m - network.plants.level_m[plant_of], 0.0)
+    pipes = weighted_m * min(size.price_per_m for size in settings.catalogue) * annuity
+    return np.asarray(pipes + lift_m * cost_per_m_of_head(settings, customers.mean_m3d).sum(axis=1))
 
 
 def _needed_only_by(network: Network, rows: Ints, length_m: Floats) -> float:

@@ -42,7 +42,7 @@ def test_error_against_exact_sizing(request, city):
     assert np.median(error) < 0.05
 
 
-def test_error_on_towns_small_enough_to_size_with_no_gap():
+def test_error_on_small_towns():
     savings, exact = [], []
     for seed in range(10, 22):
         town = grid_town(seed, side=7, customers=12, block_m=300.0, relief_m=6.0)
