@@ -36,6 +36,7 @@ class AssignmentPanel(Panel):
         self.automatic = QCheckBox(automatic.iconText())
         self.automatic.setChecked(automatic.isChecked())
         self.automatic.setToolTip(automatic.toolTip())
+        self.automatic.setMinimumWidth(120)  # its words must not stop the window from fitting a small screen
         self.automatic.clicked.connect(automatic.trigger)
         automatic.toggled.connect(self.automatic.setChecked)
         self.automatic.toggled.connect(self.refresh)
