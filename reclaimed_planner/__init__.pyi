@@ -40,6 +40,9 @@ from .planning.drawing import split_pipe as split_pipe
 from .planning.methods import make_plan as make_plan
 from .planning.methods import size_pipes as size_pipes
 from .planning.methods import sizing_conflicts as sizing_conflicts
+from .planning.regulating import change_regulator as change_regulator
+from .planning.regulating import delete_regulators as delete_regulators
+from .planning.regulating import place_regulator as place_regulator
 from .planning.serving import cost_to_serve as cost_to_serve
 from .planning.steiner import steiner_tree as steiner_tree
 from .planning.trade_off import find_trade_off as find_trade_off

@@ -11,7 +11,7 @@ from urllib.parse import quote
 
 from reclaimed_planner.files.atomic import replacing
 from reclaimed_planner.files.settings_file import settings_from_dict, settings_to_dict
-from reclaimed_planner.files.store import coverage, geopackage, upgrades
+from reclaimed_planner.files.store import coverage, geopackage
 from reclaimed_planner.files.store.additions import carry_over
 from reclaimed_planner.files.store.columns import columns_of, to_json
 from reclaimed_planner.files.store.records import Reader, child_name, child_tables, layout_of, record_sheets, road_sheet
@@ -20,8 +20,8 @@ from reclaimed_planner.geo.working_crs import standard_crs
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.project import Project
 
-FORMAT_VERSION = 2
-UPGRADES: Mapping[int, Callable[[sqlite3.Connection], None]] = {1: upgrades.from_version_1}
+FORMAT_VERSION = 1
+UPGRADES: Mapping[int, Callable[[sqlite3.Connection], None]] = {}
 """By version, what turns the tables of that version into those of the next. It is given a copy in memory."""
 
 _HEADER = "reclaimed_planner"
@@ -75,7 +75,7 @@ def load_project(path: str | Path) -> Project:
 
 def _refuse_unsound(project: Project, path: str | Path) -> None:
     """A file that could not be opened again must not take the place of one that can."""
-    faults = project_faults(project, lambda row: f"pipes of {project.plans[row].name}")
+    faults = project_faults(project, lambda row, child: f"{child} of {project.plans[row].name}")
     if problems := [f"Cannot write {path}: {table}, row {row + 1}, {key}: {why}." for table, (row, key, why) in faults]:
         raise InputError(*problems)
 
@@ -174,7 +174,7 @@ def _read(database: sqlite3.Connection, name: str) -> Project:
 
 
 def _edit_problems(project: Project, reader: Reader, srs_id: int) -> list[str]:
-    faults = project_faults(project, lambda row: child_name("plans", reader.fids["plans"][row], "pipes"))
+    faults = project_faults(project, lambda row, child: child_name("plans", reader.fids["plans"][row], child))
     return [
         f"layer {table}, feature {reader.fids[table][row]}, column {column}: {cause}"
         for table, (row, column, cause) in faults

@@ -36,7 +36,8 @@ def check_with_epanet(network: Network, solution: Solution) -> EpanetCheck:
     with suppress(EpanetError), open_engine(network) as engine:  # years left unsolved count as disagreeing
         for year in range(network.years):
             is_open = (network.built <= year) & supplied[network.start, year]
-            head[:, year] = engine.solve(demand[:, year], grade[:, year], is_open)[0]
+            boost_m = np.maximum(solution.gain_m[:, year], 0.0)
+            head[:, year] = engine.solve(year, demand[:, year], grade[:, year], is_open, boost_m).head_m
     pressure = np.where(served, head[network.customer_nodes] - network.customers.level_m[:, None], np.nan)
     return EpanetCheck(
         difference_m=np.where(supplied, abs(head - solution.head_m), 0).max(axis=0, initial=0),

@@ -2,6 +2,8 @@
 
 The network is built through the toolkit's calls and not from a file. No number is then parsed under the
 user's locale, and no path or working folder is touched.
+
+A booster holds one head at any flow. In EPANET's terms that is a pressure-breaker valve facing upstream.
 """
 
 import os
@@ -10,7 +12,7 @@ from contextlib import contextmanager
 from ctypes import byref, c_double, c_int, c_long, c_void_p, create_string_buffer
 from functools import cache
 from threading import RLock
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,14 +22,16 @@ from reclaimed_planner.model.settings import HAZEN_WILLIAMS
 
 # From epanet2_enums.h.
 _LPS, _HW, _DW = 5, 0, 1
-_JUNCTION, _RESERVOIR, _PIPE = 0, 1, 1
+_JUNCTION, _RESERVOIR = 0, 1
+_PIPE, _REDUCING_VALVE, _BREAKING_VALVE = 1, 3, 5
 _ELEVATION, _BASE_DEMAND, _HEAD = 0, 1, 10
-_INITIAL_STATUS, _FLOW = 4, 8
+_DIAMETER, _INITIAL_STATUS, _INITIAL_SETTING, _FLOW = 0, 4, 5, 8
 _TRIALS, _ACCURACY = 0, 1
 _MAX_HEAD_ERROR, _MAX_FLOW_CHANGE = 2, 3
 _UNBALANCED, _FIRST_ERROR = 1, 100
 
 _SETTLED_M, _SETTLED_LPS = 1e-3, 1e-2
+_STUB_M, _STUB_BORE_M = 0.1, 1.0
 
 _ONE_AT_A_TIME = RLock()
 
@@ -44,6 +48,15 @@ def load_library() -> Any:
     return ENepanet(version=2.2).ENlib
 
 
+class State(NamedTuple):
+    head_m: Floats
+    """By node."""
+    flow_m3s: Floats
+    """By pipe."""
+    gain_m: Floats
+    """By valve or booster."""
+
+
 class Engine:
     """One network, solved for any demands, plant heads and open pipes. It holds only what a plant can reach."""
 
@@ -54,24 +67,28 @@ class Engine:
         linked = np.union1d(network.start[self._pipes], network.end[self._pipes])
         # EPANET numbers junctions before reservoirs.
         self._junctions, self._plants = linked[linked >= network.plant_count], linked[linked < network.plant_count]
-        self._spare = int(not len(self._junctions))  # EPANET refuses a network of reservoirs alone
+        self._regulators = np.flatnonzero(np.isin(network.regulators.pipe, self._pipes))
         self._open = np.ones(len(self._pipes), dtype=bool)
         self._demand_lps = np.zeros(len(self._junctions))
         if len(self._pipes):
             self._build()
 
-    def solve(self, demand_m3s: Floats, plant_head_m: Floats, is_open: Bools) -> tuple[Floats, Floats]:
-        """The head at each node and the flow in each pipe, given each node's demand and each plant's total head."""
-        head, flow = np.full(len(demand_m3s), np.nan), np.zeros(len(is_open))
+    def solve(self, year: int, demand_m3s: Floats, plant_head_m: Floats, is_open: Bools, boost_m: Floats) -> State:
+        """Given each node's demand, each plant's total head, and the head that each booster adds."""
+        head, flow, gain = np.full(len(demand_m3s), np.nan), np.zeros(len(is_open)), np.zeros(len(boost_m))
+        head[: len(plant_head_m)] = plant_head_m
         if len(self._pipes):
             self._set_state(demand_m3s[self._junctions] * 1e3, plant_head_m[self._plants], is_open[self._pipes])
+            self._set_regulators(year, boost_m, is_open)
             self._call("initH", 10)  # 10: start from fresh flows and save nothing
             if self._call("runH", byref(c_long())) == _UNBALANCED and not self._has_settled():
                 raise EpanetError("EPANET could not balance the flows.")
-            head[self._junctions] = self._read("getnodevalue", len(self._junctions), _HEAD)
+            heads = self._read("getnodevalue", len(self._junctions) + len(self._regulators), _HEAD)
+            head[self._junctions], outlet_m = np.split(heads, [len(self._junctions)])
             flow[self._pipes] = self._read("getlinkvalue", len(self._pipes), _FLOW) / 1e3
-        head[: len(plant_head_m)] = plant_head_m
-        return head, flow * is_open
+            pipes = self._network.regulators.pipe[self._regulators]
+            gain[self._regulators] = np.where(is_open[pipes], outlet_m - head[self._network.start[pipes]], 0.0)
+        return State(head, flow * is_open, gain)
 
     def _has_settled(self) -> bool:
         """EPANET's own test is relative to the total flow, so rounding defeats it when next to nothing flows."""
@@ -86,25 +103,49 @@ class Engine:
         self._call("init", os.fsencode(os.devnull), b"", _LPS, formula)
         self._call("setoption", _TRIALS, c_double(100))
         self._call("setoption", _ACCURACY, c_double(1e-5))
-        if self._spare:
-            self._call("addnode", b"spare", _JUNCTION, byref(index))
-        for kind, nodes in ((_JUNCTION, self._junctions), (_RESERVOIR, self._plants)):
-            for node in nodes.tolist():
-                self._call("addnode", b"%d" % node, kind, byref(index))
+        regulators, outlet = network.regulators, {}
+        for row in self._regulators.tolist():
+            outlet[int(regulators.pipe[row])] = b"out%d" % row
+        # EPANET refuses a valve on a reservoir, and a network of reservoirs alone, so each plant has a stub.
+        stubs = [b"stub%d" % plant for plant in self._plants.tolist()]
+        for name in (*(b"%d" % node for node in self._junctions.tolist()), *outlet.values(), *stubs):
+            self._call("addnode", name, _JUNCTION, byref(index))
+        for plant in self._plants.tolist():
+            self._call("addnode", b"%d" % plant, _RESERVOIR, byref(index))
+        self._first_plant = len(self._junctions) + len(outlet) + len(stubs)
         for pipe in self._pipes.tolist():
-            ends = b"%d" % network.start[pipe], b"%d" % network.end[pipe]
-            self._call("addlink", b"%d" % pipe, _PIPE, *ends, byref(index))
-            data = network.length_m[pipe], network.bore_m[pipe] * 1e3, network.roughness[pipe], 0.0
-            self._call("setpipedata", index, *map(c_double, data))
-        if self._spare:
-            self._call("addlink", b"spare", _PIPE, b"%d" % self._plants[0], b"spare", byref(index))
-            self._call("setpipedata", index, *map(c_double, (1.0, 100.0, network.roughness[0], 0.0)))
+            ends = outlet.get(pipe, b"%d" % network.start[pipe]), b"%d" % network.end[pipe]
+            self._add_pipe(b"%d" % pipe, ends, network.length_m[pipe], network.bore_m[pipe], network.roughness[pipe])
+        for place, row in enumerate(self._regulators.tolist(), start=len(self._junctions) + 1):
+            pipe = int(regulators.pipe[row])
+            start = int(network.start[pipe])
+            ends = (b"stub%d" if start < network.plant_count else b"%d") % start, outlet[pipe]
+            kind, ends = (_REDUCING_VALVE, ends) if regulators.is_valve[row] else (_BREAKING_VALVE, ends[::-1])
+            self._call("addlink", outlet[pipe], kind, *ends, byref(index))
+            self._call("setlinkvalue", index, _DIAMETER, c_double(network.bore_m[pipe] * 1e3))
+            self._call("setnodevalue", place, _ELEVATION, c_double(regulators.level_m[row]))
+        for plant, stub in zip(self._plants.tolist(), stubs, strict=True):
+            self._add_pipe(stub, (b"%d" % plant, stub), _STUB_M, _STUB_BORE_M, network.roughness[0])
         self._call("openH")
+
+    def _add_pipe(self, name: bytes, ends: tuple[bytes, bytes], length_m: float, bore_m: float, rough: float) -> None:
+        index = c_int()
+        self._call("addlink", name, _PIPE, *ends, byref(index))
+        self._call("setpipedata", index, *map(c_double, (length_m, bore_m * 1e3, rough, 0.0)))
+
+    def _set_regulators(self, year: int, boost_m: Floats, is_open: Bools) -> None:
+        table = self._network.regulators
+        for link, row in enumerate(self._regulators.tolist(), start=len(self._pipes) + 1):
+            if table.working[row, year] and is_open[table.pipe[row]]:
+                setting_m = table.setting_m[row] if table.is_valve[row] else boost_m[row]
+                self._call("setlinkvalue", link, _INITIAL_SETTING, c_double(setting_m))
+            else:
+                self._call("setlinkvalue", link, _INITIAL_STATUS, c_double(1.0))  # fixed open, either way
 
     def _set_state(self, demand_lps: Floats, plant_head_m: Floats, is_open: Bools) -> None:
         for row in np.flatnonzero(demand_lps != self._demand_lps).tolist():
             self._call("setnodevalue", row + 1, _BASE_DEMAND, c_double(demand_lps[row]))
-        for row, head in enumerate(plant_head_m.tolist(), start=len(self._junctions) + self._spare):
+        for row, head in enumerate(plant_head_m.tolist(), start=self._first_plant):
             self._call("setnodevalue", row + 1, _ELEVATION, c_double(head))
         for row in np.flatnonzero(is_open != self._open).tolist():
             self._call("setlinkvalue", row + 1, _INITIAL_STATUS, c_double(float(is_open[row])))

@@ -1,19 +1,24 @@
 """Networks with loops or joined plants, solved by EPANET one year at a time.
 
 Joined plants whose heads are not pinned pump to one common grade: the least that keeps the pressures, and no
-lower than the grade of any plant joined to them, so that none drains into another.
+lower than the grade of any plant joined to them, so that none drains into another. Boosters that follow
+the plan are then set in turn, from the plants outwards.
 """
 
 from dataclasses import fields
+from typing import NamedTuple
 
 import numpy as np
 
 from reclaimed_planner.geo.groups import connected_groups
-from reclaimed_planner.hydraulics.engine import Engine, open_engine
+from reclaimed_planner.hydraulics.engine import Engine, State, open_engine
 from reclaimed_planner.hydraulics.network import Network
 from reclaimed_planner.hydraulics.solution import Solution, least_route_pressures, shortfalls
 from reclaimed_planner.hydraulics.supply import SECONDS_A_DAY
 from reclaimed_planner.model.arrays import Bools, Floats, Ints
+
+_CLOSE_M = 1e-4
+_AMPLE_M = 1000.0
 
 
 def solve_loops(network: Network) -> Solution:
@@ -28,6 +33,7 @@ def _same_as_year_before(network: Network, year: int) -> bool:
     return (
         year > 0
         and year not in network.built
+        and year not in network.regulators.built
         and all(
             np.array_equal(table[:, year], table[:, year - 1], equal_nan=True)
             for table in (network.customers.active * 1.0, network.pinned_head_m)
@@ -35,11 +41,17 @@ def _same_as_year_before(network: Network, year: int) -> bool:
     )
 
 
+class _Peak(NamedTuple):
+    state: State
+    route_pressure_m: Floats
+    short_m: Floats
+
+
 class _Year:
     def __init__(self, network: Network, engine: Engine, year: int) -> None:
-        self.network, self.engine = network, engine
-        built = network.built <= year
-        self.group = connected_groups(len(network.level_m), network.start[built], network.end[built])
+        self.network, self.engine, self.year = network, engine, year
+        built, regulators = network.built <= year, network.regulators
+        self.group = _groups(network, built)
         self.plant_group = self.group[: network.plant_count]
         self.supplied = np.isin(self.group, self.plant_group)
         self.is_open = built & self.supplied[network.start]
@@ -48,64 +60,115 @@ class _Year:
         self.mean_m3s = network.at_nodes(network.customers.mean_m3d[:, year] * self.served) / SECONDS_A_DAY
         self.pinned = network.pinned_head_m[:, year]
         self.in_use = _without_dead_ends(network, self.is_open, self.served)
+        self.working = regulators.working[:, year] & self.is_open[regulators.pipe]
+        self.follows = self.working & np.isnan(regulators.setting_m)
+        self.boost_m = np.where(self.working & ~regulators.is_valve, np.nan_to_num(regulators.setting_m), 0.0)
+        self.pumped = self._zones(self.follows) if self.follows.any() else self.group
+        """Nodes share a number where no booster that follows the plan lies between them."""
 
     def solve(self) -> Solution:
         network, pump = self.network, np.nan_to_num(self.pinned)
         for group in np.unique(self.plant_group[np.isnan(self.pinned)]):
             pump = self._least_pumping(pump, group)
-        head, flow, route_pressure, short = self._at_peak(pump)
+        needed_gain = self._set_boosters(pump)
+        (head, flow, gain), route_pressure, short = self._at_peak(pump)
         grade = network.plant_level_m + pump
-        static = np.full(len(head), np.nan)
-        np.fmax.at(static, self.plant_group, grade)
-        lacking = np.array([max(short[self.group == group].max(), 0.0) for group in self.plant_group])
+        static, static_gain = self._static_heads(grade)
+        lacking = np.array([max(short[self.pumped == zone].max(), 0.0) for zone in self.pumped[: len(pump)]])
+        supply_m3s, passed_m3s = self._mean_flows(grade)
         return Solution(
             source=self._sources(head, flow),
             head_m=head,
-            static_head_m=static[self.group],
+            static_head_m=static,
             flow_m3s=flow,
             in_use=self.in_use,
             route_pressure_m=route_pressure,
             pump_head_m=pump,
             needed_head_m=pump + lacking,
-            supply_m3d=self._mean_supply(grade) * SECONDS_A_DAY,
+            supply_m3d=supply_m3s * SECONDS_A_DAY,
             peak_supply_m3s=self._outflow(flow),
+            gain_m=np.where(network.regulators.is_valve, np.minimum(gain, 0.0) * self.working, self.boost_m),
+            static_gain_m=static_gain,
+            needed_gain_m=needed_gain,
+            passed_m3d=passed_m3s * self.working * SECONDS_A_DAY,
         )
+
+    def _zones(self, cut: Bools) -> Ints:
+        joins = self.is_open.copy()
+        joins[self.network.regulators.pipe[cut]] = False
+        return _groups(self.network, joins)
 
     def _least_pumping(self, pump: Floats, group: int) -> Floats:
         level, top = self.network.plant_level_m, self.network.plants.max_head_m
         members = self.plant_group == group
-        free = members & np.isnan(self.pinned)
+        free, theirs = members & np.isnan(self.pinned), np.isin(self.pumped, self.pumped[: len(pump)][members])
 
         def pumping_to(grade: float) -> Floats:
             return np.where(free, np.clip(grade - level, 0, top), pump)
 
-        def lacking(grade: float) -> float:
-            return float(self._at_peak(pumping_to(grade))[3][self.group == group].max())
+        def lacking(grade: float, hopeless_m: Floats | float = 0.0) -> float:
+            return float((self._at_peak(pumping_to(grade)).short_m - hopeless_m)[theirs].max())
 
         low, high = float((level + pump)[members].max()), float((level + top)[free].max())
         first = lacking(low)
         if first <= 0 or high <= low:
             return pumping_to(low)
-        if (free == members).all() and low + first <= (level + top)[free].min():
+        if (free == members).all() and low + first <= (level + top)[free].min() and not self.working.any():
             return pumping_to(low + first)  # when all the plants rise together, every head rises with them
-        if lacking(high) >= 0:
-            return pumping_to(high)
+        # What is still lacking at the greatest head lies behind a valve, or out of reach.
+        hopeless_m = np.maximum(self._at_peak(pumping_to(high)).short_m, 0.0) + _CLOSE_M
+        if lacking(low, hopeless_m) <= 0:
+            return pumping_to(low)
         from scipy.optimize import brentq  # slow to import, and seldom needed
 
-        return pumping_to(float(brentq(lacking, low, high, xtol=1e-4)) + 1e-4)
+        return pumping_to(float(brentq(lacking, low, high, args=(hopeless_m,), xtol=_CLOSE_M)))
 
-    def _at_peak(self, pump: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        head, flow = self.engine.solve(self.peak_m3s, self.network.plant_level_m + pump, self.is_open)
+    def _set_boosters(self, pump: Floats) -> Floats:
+        """Returns the head that each booster would have to add. Those that feed one zone add the same."""
+        network, needed = self.network, self.boost_m.copy()
+        inlet, outlet = (self.pumped[ends[network.regulators.pipe]] for ends in (network.start, network.end))
+        settled = set(self.pumped[: len(pump)].tolist())
+        while (is_next := self.follows & np.isin(inlet, list(settled)) & ~np.isin(outlet, list(settled))).any():
+            short, next_feeders = self._at_peak(pump).short_m, self.follows & np.isin(outlet, outlet[is_next])
+            if (self.working & network.regulators.is_valve).any():  # no head helps behind a valve set too low
+                self.boost_m[next_feeders] = _AMPLE_M
+                short = short - np.maximum(self._at_peak(pump).short_m, 0.0)
+            for zone in np.unique(outlet[is_next]).tolist():
+                feeders = self.follows & (outlet == zone)
+                needed[feeders] = max(short[self.pumped == zone].max(), 0.0)
+                self.boost_m[feeders] = np.minimum(needed[feeders], network.settings.pumps.max_head_m)
+                settled.add(zone)
+        return needed
+
+    def _at_peak(self, pump: Floats) -> _Peak:
+        head, flow, gain = self._solve(self.peak_m3s, self.network.plant_level_m + pump)
         head = np.where(self.supplied, head, np.nan)
         served = self.served[:, None]
-        route_pressure = least_route_pressures(self.network, head[:, None], self.in_use[:, None], served)
+        route_pressure = least_route_pressures(self.network, head[:, None], gain[:, None], self.in_use[:, None], served)
         short = shortfalls(self.network, head[:, None], route_pressure, served)
-        return head, flow * self.in_use, route_pressure[:, 0], short[:, 0]
+        return _Peak(State(head, flow * self.in_use, gain), route_pressure[:, 0], short[:, 0])
 
-    def _mean_supply(self, grade: Floats) -> Floats:
-        if len(set(self.plant_group.tolist())) == len(grade):
-            return np.bincount(self.group, self.mean_m3s).astype(float)[self.plant_group]
-        return self._outflow(self.engine.solve(self.mean_m3s, grade, self.is_open)[1])
+    def _solve(self, demand_m3s: Floats, grade: Floats) -> State:
+        return self.engine.solve(self.year, demand_m3s, grade, self.is_open, self.boost_m)
+
+    def _static_heads(self, grade: Floats) -> tuple[Floats, Floats]:
+        """With no flow, a zone stands at the highest head that any plant, valve or booster gives it."""
+        network, regulators = self.network, self.network.regulators
+        zone = self._zones(self.working) if self.working.any() else self.group
+        inlet, outlet = zone[network.start[regulators.pipe]], zone[network.end[regulators.pipe]]
+        static, feeds = np.full(len(zone), np.nan), self.working & (inlet != outlet)
+        np.fmax.at(static, zone[: len(grade)], grade)
+        for _ in range(feeds.sum()):
+            given = np.minimum(static[inlet] + self.boost_m, regulators.ceiling_m)
+            np.fmax.at(static, outlet[feeds], given[feeds])
+        return static[zone], np.nan_to_num(static[outlet] - static[inlet]) * self.working
+
+    def _mean_flows(self, grade: Floats) -> tuple[Floats, Floats]:
+        """Out of each plant, and through each valve or booster."""
+        if len(set(self.plant_group.tolist())) == len(grade) and not self.working.any():
+            return np.bincount(self.group, self.mean_m3s).astype(float)[self.plant_group], np.zeros(len(self.working))
+        flow = self._solve(self.mean_m3s, grade).flow_m3s
+        return self._outflow(flow), flow[self.network.regulators.pipe]
 
     def _outflow(self, flow: Floats) -> Floats:
         network, nodes = self.network, len(self.group)
@@ -128,6 +191,10 @@ class _Year:
         for _ in range(len(head).bit_length()):
             above = above[above]
         return np.asarray(source[above], dtype=np.int64)
+
+
+def _groups(network: Network, joins: Bools) -> Ints:
+    return connected_groups(len(network.level_m), network.start[joins], network.end[joins])
 
 
 def _without_dead_ends(network: Network, is_open: Bools, served: Bools) -> Bools:

@@ -10,6 +10,7 @@ import numpy as np
 
 from reclaimed_planner.geo.survey import survey_routes
 from reclaimed_planner.hydraulics.forest import Forest, grow_forest
+from reclaimed_planner.hydraulics.regulators import RegulatorTable, tabulate_regulators
 from reclaimed_planner.hydraulics.supply import CustomerTable, PlantTable, tabulate_sites
 from reclaimed_planner.model.arrays import Bools, Floats, Ints, offsets_of
 from reclaimed_planner.model.attachment import reattach
@@ -85,6 +86,10 @@ class Network:
         return grow_forest(len(self.level_m), self.plant_count, self.start, self.end)
 
     @cached_property
+    def regulators(self) -> RegulatorTable:
+        return tabulate_regulators(self.plan, self.settings, self.start, self.end, self.level_m, self.forest)
+
+    @cached_property
     def plant_level_m(self) -> Floats:
         """A plant without a level is a violation; 0 stands in so that the rest can still be worked out."""
         return np.nan_to_num(self.plants.level_m)
@@ -110,6 +115,7 @@ def build_network(project: Project, plan: Plan) -> Network:
     roughness = np.where(size >= 0, roughnesses[size], project.settings.hydraulics.pipe_roughness)
     own_roughness = np.array([pipe.roughness or 0.0 for pipe in pipes])
     year = np.array([pipe.year for pipe in pipes], dtype=np.int64)
+    stretch = np.array([pipe.length_factor for pipe in pipes], dtype=float)
     return Network(
         project=project,
         plan=plan,
@@ -122,7 +128,7 @@ def build_network(project: Project, plan: Plan) -> Network:
         existing=existing,
         built=np.where(existing, 0, np.clip(year - horizon.first_year, 0, horizon.years)),
         pinned_head_m=_pinned_heads(project, plan),
-        **layout._asdict(),
+        **layout._replace(length_m=layout.length_m * stretch, weighted_m=layout.weighted_m * stretch)._asdict(),
     )
 
 

@@ -30,26 +30,41 @@ class Solution:
     supply_m3d: Floats
     """Each plant's mean daily output."""
     peak_supply_m3s: Floats
+    gain_m: Floats
+    """By valve or booster: the head that it adds at peak flow, which for a valve is 0 or less."""
+    static_gain_m: Floats
+    needed_gain_m: Floats
+    """For a booster, what would keep the least pressures beyond it."""
+    passed_m3d: Floats
+    """The mean daily flow through each valve or booster."""
 
 
-def least_route_pressures(network: Network, head_m: Floats, in_use: Bools, active: Bools) -> Floats:
+def start_heads(network: Network, head_m: Floats, gain_m: Floats) -> Floats:
+    """By pipe and year, the head with which water enters it: past its valve or booster, if it has one."""
+    heads = head_m[network.start]
+    heads[network.regulators.pipe] += gain_m
+    return heads
+
+
+def least_route_pressures(network: Network, head_m: Floats, gain_m: Floats, in_use: Bools, active: Bools) -> Floats:
     """The least pressure at any vertex of each pipe in use. Plants, and active customers, have limits of their own."""
     if not len(network.start):
         return np.empty(in_use.shape)
     at_node = head_m - network.level_m[:, None]
     at_node[: network.plant_count] = np.nan
     at_node[network.customer_nodes][active] = np.nan
-    least = np.fmin(at_node[network.start], at_node[network.end])
+    least = np.fmin(start_heads(network, at_node, gain_m), at_node[network.end])
+    at_start = start_heads(network, head_m, gain_m)
     inner = np.flatnonzero(~np.isnan(network.vertex_level_m))
     if len(inner):
         pipe = network.vertex_pipe[inner]
         # Years run down the rows here, so that each pipe's vertices lie side by side in memory.
-        at_vertex = np.take((head_m[network.end] - head_m[network.start]).T, pipe, axis=1)
+        at_vertex = np.take((head_m[network.end] - at_start).T, pipe, axis=1)
         at_vertex *= network.vertex_share[inner]
         at_vertex -= network.vertex_level_m[inner]
         first = np.flatnonzero(np.diff(pipe, prepend=-1))
         bent = pipe[first]
-        lowest = np.minimum.reduceat(at_vertex, first, axis=1).T + head_m[network.start[bent]]
+        lowest = np.minimum.reduceat(at_vertex, first, axis=1).T + at_start[bent]
         least[bent] = np.fmin(least[bent], lowest)
     return np.where(in_use, least, np.nan)
 
@@ -61,6 +76,7 @@ def shortfalls(network: Network, head_m: Floats, route_pressure_m: Floats, activ
     wanted = (customers.level_m + customers.min_pressure_m)[:, None] - head_m[network.customer_nodes]
     short[network.customer_nodes] = np.where(active, np.fmax(wanted, -np.inf), -np.inf)
     on_route = np.fmax(network.settings.criteria.min_route_pressure_m - route_pressure_m, -np.inf)
-    years = head_m.shape[1]
-    np.maximum.at(short.ravel(), (network.start[:, None] * years + np.arange(years)).ravel(), on_route.ravel())
+    years, node, regulated = head_m.shape[1], network.start.copy(), network.regulators.pipe
+    node[regulated] = network.end[regulated]  # such a pipe belongs to the zone beyond
+    np.maximum.at(short.ravel(), (node[:, None] * years + np.arange(years)).ravel(), on_route.ravel())
     return short

@@ -4,8 +4,9 @@ import numpy as np
 
 from reclaimed_planner.hydraulics.headloss import loss_per_m
 from reclaimed_planner.hydraulics.network import Network
-from reclaimed_planner.hydraulics.solution import Solution, least_route_pressures, shortfalls
-from reclaimed_planner.model.arrays import Bools, Floats
+from reclaimed_planner.hydraulics.solution import Solution, least_route_pressures, shortfalls, start_heads
+from reclaimed_planner.hydraulics.zones import settle_zones, zones_of
+from reclaimed_planner.model.arrays import Bools, Floats, Ints
 
 
 def solve_tree(network: Network) -> Solution:
@@ -28,23 +29,31 @@ def solve_tree(network: Network) -> Solution:
     plant_of = np.append(np.arange(network.plant_count), network.plant_count)[forest.plant]
     plant_level = np.append(network.plant_level_m, np.nan)[plant_of, None]
     unpumped = np.where(supplied, plant_level - forest.sum_above(loss), np.nan)
-    route_pressure = least_route_pressures(network, unpumped, in_use, served)
-    needed = _most_by_plant(network, shortfalls(network, unpumped, route_pressure, served))
-    pump = np.minimum(needed, network.plants.max_head_m[:, None])
-    pump = np.where(np.isnan(network.pinned_head_m), pump, network.pinned_head_m)
-    lift = np.where(supplied, np.vstack([pump, np.zeros(network.years)])[plant_of], np.nan)
+    regulators = network.regulators
+    route_pressure = least_route_pressures(network, unpumped, np.zeros(regulators.working.shape), in_use, served)
+    zone = zones_of(network)
+    short = _most_by_zone(network, zone, shortfalls(network, unpumped, route_pressure, served))
+    heads = settle_zones(network, zone, short, unpumped)
+    lift, static = (np.where(supplied, each[zone], np.nan) for each in (heads.lift_m, heads.static_m))
+    passed_m3d = np.zeros(regulators.working.shape)
+    if len(regulators.pipe):
+        passed_m3d = forest.sum_below(network.at_nodes(customers.mean_m3d * served))[network.end[regulators.pipe]]
     return Solution(
         source=np.where(supplied, forest.plant[:, None], -1),
         head_m=unpumped + lift,
-        static_head_m=plant_level + lift,
+        static_head_m=static,
         flow_m3s=flow,
         in_use=in_use,
-        route_pressure_m=route_pressure + lift[network.start],
-        pump_head_m=pump,
-        needed_head_m=needed,
-        supply_m3d=(forest.plant[network.customer_nodes] == np.arange(len(pump))[:, None])
+        route_pressure_m=route_pressure + start_heads(network, lift, heads.gain_m),
+        pump_head_m=heads.lift_m[plants],
+        needed_head_m=heads.needed_m[plants],
+        supply_m3d=(forest.plant[network.customer_nodes] == np.arange(network.plant_count)[:, None])
         @ (customers.mean_m3d * served),
         peak_supply_m3s=through[plants],
+        gain_m=heads.gain_m,
+        static_gain_m=heads.static_gain_m,
+        needed_gain_m=heads.needed_m[network.plant_count :],
+        passed_m3d=passed_m3d * regulators.working,
     )
 
 
@@ -59,10 +68,11 @@ def _supplied(network: Network) -> Bools:
     return np.asarray(supplied.take(np.searchsorted(stages, np.arange(network.years), side="right") - 1, axis=1))
 
 
-def _most_by_plant(network: Network, values: Floats) -> Floats:
-    """The greatest value in each plant's tree, or 0."""
-    forest = network.forest
-    if not network.plant_count:
-        return np.zeros((0, network.years))
-    roots = np.flatnonzero(forest.order < network.plant_count)
-    return np.maximum(np.maximum.reduceat(values[forest.order], roots, axis=0), 0.0)
+def _most_by_zone(network: Network, zone: Ints, values: Floats) -> Floats:
+    """The greatest value in each zone, or -inf."""
+    most = np.full((network.plant_count + len(network.regulators.pipe), network.years), -np.inf)
+    order = network.forest.order
+    firsts = np.flatnonzero(np.diff(zone[order], prepend=-1))
+    if len(firsts):
+        np.maximum.at(most, zone[order[firsts]], np.maximum.reduceat(values[order], firsts, axis=0))
+    return most

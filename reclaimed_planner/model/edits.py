@@ -23,7 +23,7 @@ def put_plan(project: Project, plan: Plan) -> Project:
 
 def new_plan(project: Project, name: str | None = None) -> Project:
     """Add a plan to draw by hand. It is the project's last."""
-    return put_plan(project, Plan(_free_name(project, name, "Plan ")))
+    return put_plan(project, Plan(_free_name(project, name, "Plan "), pipes=project.existing))
 
 
 def duplicate_plan(project: Project, plan: str, name: str | None = None) -> Project:

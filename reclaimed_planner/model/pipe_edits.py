@@ -55,7 +55,7 @@ def lock_pipes(project: Project, plan: str, pipes: Iterable[str], locked: bool =
 def delete_pipes(project: Project, plan: str, pipes: Iterable[str]) -> Project:
     old = project.plan(plan)
     gone = {old.pipe(pipe).id for pipe in as_ids(pipes)}
-    return put_plan(project, replace(old, pipes=tuple(pipe for pipe in old.pipes if pipe.id not in gone)))
+    return put_plan(project, old.with_pipes(pipe for pipe in old.pipes if pipe.id not in gone))
 
 
 def pin_head(project: Project, plan: str, plant: str, year: int, head_m: float | None) -> Project:

@@ -1,7 +1,7 @@
 """A plan: which pipes to lay, how wide and when. Pump heads follow from these unless they are pinned."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -53,10 +53,31 @@ class Pipe:
     """Already in the ground: it costs nothing, and its diameter is its bore."""
     roughness: float | None = None
     """Overrides the catalogue and the settings."""
+    length_factor: float = 1.0
+    """The true length over the drawn one, for a pipe from a model whose map is only a sketch."""
 
     @property
     def length_m(self) -> float:
-        return self.route.length_m
+        return self.route.length_m * self.length_factor
+
+    def reversed(self) -> "Pipe":
+        return replace(self, start=self.end, end=self.start, route=Route(self.route.xy[::-1]))
+
+
+VALVE, BOOSTER = "valve", "booster"
+
+
+@dataclass(frozen=True, slots=True)
+class Regulator:
+    """A pressure-reducing valve or a booster pump. It stands at the start of a pipe, and acts towards its end."""
+
+    id: str
+    kind: str
+    pipe: str
+    year: int
+    setting_m: float | None = None
+    """The pressure that a valve lets through, or the head that a booster adds. `None` lets a booster follow the plan."""
+    existing: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,6 +93,8 @@ class Plan:
     """No sizing of this layout has a lower life-cycle cost. The score knows whether that still holds."""
     bound_basis: str = ""
     """A digest of all that the bound rests on."""
+    regulators: tuple[Regulator, ...] = ()
+    """At most one to a pipe."""
 
     @cached_property
     def pipe_index(self) -> Mapping[str, int]:
@@ -88,3 +111,26 @@ class Plan:
         if pipe_id not in self.pipe_index:
             raise InputError(f"The plan {self.name!r} has no pipe {pipe_id!r}.")
         return self.pipes[self.pipe_index[pipe_id]]
+
+    def regulator(self, regulator_id: str) -> Regulator:
+        for regulator in self.regulators:
+            if regulator.id == regulator_id:
+                return regulator
+        raise InputError(f"The plan {self.name!r} has no valve or booster {regulator_id!r}.")
+
+    def with_pipes(self, pipes: Iterable[Pipe]) -> "Plan":
+        """A valve or booster goes when its pipe does."""
+        left = {pipe.id: pipe for pipe in pipes}
+        regulators = tuple(each for each in self.regulators if each.pipe in left)
+        return replace(self, pipes=tuple(left.values()), regulators=regulators)
+
+
+def regulator_problems(regulator: Regulator) -> Iterator[tuple[str, str]]:
+    """The column and the cause of each value that cannot be right."""
+    if regulator.kind not in (VALVE, BOOSTER):
+        yield "kind", f"must be {VALVE} or {BOOSTER}, not {regulator.kind!r}"
+    if regulator.setting_m is None:
+        if regulator.kind == VALVE:
+            yield "setting_m", "needs a value"
+    elif not 0 <= regulator.setting_m < np.inf:
+        yield "setting_m", f"must be 0 or more, not {regulator.setting_m:g}"

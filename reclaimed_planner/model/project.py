@@ -8,7 +8,7 @@ import shapely
 from shapely import MultiPolygon, Polygon
 
 from reclaimed_planner.model.errors import InputError
-from reclaimed_planner.model.plan import Plan
+from reclaimed_planner.model.plan import Pipe, Plan
 from reclaimed_planner.model.roads import Roads
 from reclaimed_planner.model.settings import Settings
 from reclaimed_planner.model.sites import Area, Customer, Plant, Site
@@ -31,6 +31,8 @@ class Project:
     """Rivers and lakes, as a backdrop for the map."""
     plans: tuple[Plan, ...] = ()
     """From oldest to newest."""
+    existing: tuple[Pipe, ...] = ()
+    """The pipes in the ground, with which every new plan begins."""
 
     @cached_property
     def sites(self) -> Mapping[str, Site]:

@@ -21,7 +21,12 @@ class Costs:
     """The price of laying each pipe."""
     pipe_cost: Floats
     """Each pipe's annuities within the horizon."""
+    regulator_capital: Floats
+    """The price of each valve or booster."""
+    regulator_energy_kwh: Floats
+    """By valve or booster, and year."""
     equipment_cost: float
+    """The annuities of pump stations, valves and boosters."""
     electricity_cost: float
     production_cost: float
     yearly_capital: Floats
@@ -65,14 +70,19 @@ def work_out_costs(network: Network, solution: Solution) -> Costs:
     settings, years = network.settings, network.years
     money, discount = settings.economics, discount_factors(settings)
     pipe_capital = np.where(network.existing, 0.0, prices_per_m(settings, network.diameter_mm) * network.weighted_m)
+    regulator_capital = _regulator_prices(network, solution)
     equipment_capital = _pump_stations(network, solution)
+    equipment_capital += np.bincount(network.regulators.built, regulator_capital, years + 1)[:years]
+    boosting_kwh = kwh_per_m_of_head(settings, np.maximum(solution.passed_m3d, 0)) * np.maximum(solution.gain_m, 0)
     supply_m3d = np.maximum(solution.supply_m3d, 0)
-    energy_kwh = (kwh_per_m_of_head(settings, supply_m3d) * solution.pump_head_m).sum(axis=0)
+    energy_kwh = (kwh_per_m_of_head(settings, supply_m3d) * solution.pump_head_m).sum(axis=0) + boosting_kwh.sum(axis=0)
     electricity = energy_kwh * money.electricity_per_kwh
     production = network.plants.production_per_m3 @ supply_m3d * DAYS_A_YEAR
     return Costs(
         pipe_capital=pipe_capital,
         pipe_cost=pipe_capital * annuity_shares(settings, money.pipe_life_years)[network.built],
+        regulator_capital=regulator_capital,
+        regulator_energy_kwh=boosting_kwh,
         equipment_cost=float(equipment_capital @ annuity_shares(settings, settings.equipment.life_years)[:years]),
         electricity_cost=float(discount @ electricity),
         production_cost=float(discount @ production),
@@ -89,3 +99,15 @@ def _pump_stations(network: Network, solution: Solution) -> Floats:
     power_kw = kw_per_m_of_head(settings, np.maximum(solution.peak_supply_m3s, 0)) * solution.pump_head_m
     price = power_kw.max(axis=1) * (settings.pumps.price_per_kw or 0.0)
     return np.bincount((solution.supply_m3d > 0).argmax(axis=1), price, network.years).astype(float)
+
+
+def booster_power_kw(network: Network, solution: Solution) -> Floats:
+    """The most that each draws in any year, and 0 for a valve."""
+    flow_m3s = np.maximum(solution.flow_m3s[network.regulators.pipe], 0)
+    return np.asarray((kw_per_m_of_head(network.settings, flow_m3s) * np.maximum(solution.gain_m, 0)).max(axis=1))
+
+
+def _regulator_prices(network: Network, solution: Solution) -> Floats:
+    table, prices = network.regulators, network.settings.equipment
+    booster = prices.booster_price + prices.booster_price_per_kw * booster_power_kw(network, solution)
+    return np.where(table.is_valve, prices.valve_price, booster) * ~table.existing

@@ -28,7 +28,7 @@ class Cure:
 def find_cure(score: Score, problem: Problem) -> Cure | None:
     """The change that costs least to build, of those that end the problem in every year and cause no new one."""
     worst, network, catalogue = problem.worst, score.network, score.project.settings.catalogue
-    if worst.kind not in _OF_THE_PIPE + _OF_THE_PATH:
+    if worst.kind not in _OF_THE_PIPE + _OF_THE_PATH or problem.place == "regulator":
         return None
     rows, promising = _own_sizes(score, worst) if worst.kind in _OF_THE_PIPE else _path_sizes(score, worst)
     prices = np.array([size.price_per_m for size in catalogue])

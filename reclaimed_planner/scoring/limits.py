@@ -9,14 +9,15 @@ import numpy as np
 from reclaimed_planner.hydraulics.check import AGREEMENT_M, EpanetCheck
 from reclaimed_planner.hydraulics.headloss import velocity_ms
 from reclaimed_planner.hydraulics.network import Network
-from reclaimed_planner.hydraulics.solution import Solution
+from reclaimed_planner.hydraulics.solution import Solution, start_heads
+from reclaimed_planner.hydraulics.supply import SECONDS_A_DAY
 from reclaimed_planner.model.arrays import Bools, Floats
 
 Kind = Literal[
     "unserved", "min_pressure", "max_pressure", "min_route_pressure", "max_velocity", "max_loss", "max_head",
-    "capacity", "backflow", "forbidden_road", "unknown_size", "no_level", "epanet", "unsolved",
+    "capacity", "backflow", "forbidden_road", "unknown_size", "no_level", "epanet", "unsolved", "wrong_way",
 ]  # fmt: skip
-Place = Literal["customer", "plant", "pipe", "plan"]
+Place = Literal["customer", "plant", "pipe", "regulator", "plan"]
 
 # Slack for rounding alone, far below anything that could be measured.
 _SLACK_M = 1e-3
@@ -80,6 +81,7 @@ def find_breaches(network: Network, solution: Solution) -> tuple[Breaches, ...]:
         ("customer", project.customers, _customer_tests(network, solution)),
         ("plant", project.plants, _plant_tests(network, solution)),
         ("pipe", network.plan.pipes, _pipe_tests(network, solution)),
+        ("regulator", network.plan.regulators, _regulator_tests(network, solution)),
     )
     return tuple(
         Breaches(kind, place, [thing.id for thing in things], first_year, *np.broadcast_arrays(broken, value, limit))
@@ -103,7 +105,7 @@ def unsolved_breaches(network: Network) -> tuple[Breaches, ...]:
 
 
 def loss_m_per_km(network: Network, solution: Solution) -> Floats:
-    drop = abs(solution.head_m[network.start] - solution.head_m[network.end])
+    drop = abs(start_heads(network, solution.head_m, solution.gain_m) - solution.head_m[network.end])
     return np.where(solution.in_use, drop * (1e3 / network.length_m[:, None]), 0.0)
 
 
@@ -139,3 +141,17 @@ def _pipe_tests(network: Network, solution: Solution) -> Iterator[_Test]:
     laid = (network.built[:, None] == np.arange(network.years)) & ~network.existing[:, None]
     yield "forbidden_road", laid & (network.forbidden_m > 0)[:, None], network.forbidden_m[:, None], 0.0
     yield "unknown_size", laid & (network.size < 0)[:, None], network.diameter_mm[:, None], 0.0
+
+
+def _regulator_tests(network: Network, solution: Solution) -> Iterator[_Test]:
+    table, top = network.regulators, network.settings.pumps.max_head_m
+    there = table.built[:, None] <= np.arange(network.years)
+    yield "wrong_way", there & (solution.flow_m3s[table.pipe] < -_BACKFLOW_M3D / SECONDS_A_DAY), 0.0, 0.0
+    head = np.where(np.isnan(table.setting_m)[:, None], solution.needed_gain_m, solution.gain_m)
+    yield "max_head", head > top + _SLACK_M, head, top
+    yield (
+        "no_level",
+        table.working & (table.is_valve & np.isnan(network.level_m[network.start[table.pipe]]))[:, None],
+        0.0,
+        0.0,
+    )

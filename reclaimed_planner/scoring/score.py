@@ -68,7 +68,9 @@ class Score:
     def lower_bound(self) -> float | None:
         """No feasible sizing of this layout costs less. `None` unless that was proved for the project as it stands."""
         bound = self.plan.lower_bound
-        if bound is None or not self.feasible or self.plan.bound_basis != sizing_basis(self.network):
+        if bound is None or self.plan.regulators or not self.feasible:
+            return None
+        if self.plan.bound_basis != sizing_basis(self.network):
             return None
         return min(bound, self.lcc)
 

@@ -9,6 +9,8 @@ from reclaimed_planner.model.arrays import Floats
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.scoring.score import Score
 
+_STEP_M = 1e-3
+
 
 @dataclass(frozen=True)
 class Trace:
@@ -66,12 +68,22 @@ def profile_to(score: Score, *, node: str | None = None, pipe: str | None = None
         share = network.vertex_share[inner] if network.start[row] == above else 1 - network.vertex_share[inner]
         along_m, on_route = start_m + share * network.length_m[row], np.full(len(share), criteria.min_route_pressure_m)
         rows.append(np.column_stack([along_m, network.vertex_level_m[inner], on_route]))
+    # A valve or booster is a step in the grade, just past the node at which it stands.
+    gains = np.zeros((2, len(network.start)))
+    gains[:, network.regulators.pipe] = score.solution.gain_m[:, column], score.solution.static_gain_m[:, column]
+    stepped = np.flatnonzero(np.isin(pipes, network.regulators.pipe) & (network.start[pipes] == nodes[:-1]))
+    rows.append(rows[0][stepped] + [_STEP_M, 0, 0])
+    rows[-1][:, 2] = criteria.min_route_pressure_m
+    knots = np.insert(at_node, stepped + 1, at_node[stepped] + _STEP_M)
+
+    def along(heads_m: Floats, gain_m: Floats) -> Floats:
+        heads = heads_m[nodes, column]
+        heads = np.insert(heads, stepped + 1, heads[stepped] + gain_m[pipes][stepped])
+        return np.asarray(np.interp(distance, knots, heads)) if nodes else distance
+
     table = np.concatenate(rows)
     distance, ground, least = table[np.argsort(table[:, 0], kind="stable")].T
-    grade, static = (
-        np.asarray(np.interp(distance, at_node, heads[nodes, column])) if nodes else distance
-        for heads in (score.solution.head_m, score.solution.static_head_m)
-    )
+    grade, static = along(score.solution.head_m, gains[0]), along(score.solution.static_head_m, gains[1])
     trace = _trace(score, nodes, pipes)
     return Profile(trace, at_node, distance, ground, grade, static, ground + least, ground + criteria.max_pressure_m)
 

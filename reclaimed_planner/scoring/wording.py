@@ -25,6 +25,7 @@ _WORDS: dict[Kind, tuple[str, Quantity, str]] = {
         "head",
         "EPANET's heads differ from this plan's by {value}; they must be within {limit}",
     ),
+    "wrong_way": ("Faces the wrong way", "head", "{at} faces against the flow, so it cannot work"),
     "unsolved": ("Not solved", "head", "EPANET cannot balance the flows, so the figures leave out the loops"),
 }
 

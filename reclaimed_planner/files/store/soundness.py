@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from reclaimed_planner.model.arrays import XY
-from reclaimed_planner.model.plan import Pipe
+from reclaimed_planner.model.plan import Pipe, Plan, regulator_problems
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.sites import Site, site_problems
 
@@ -17,8 +17,8 @@ Fault = tuple[int, str, str]
 """A row's position, its column and the cause."""
 
 
-def project_faults(project: Project, pipe_table: Callable[[int], str]) -> Iterator[tuple[str, Fault]]:
-    """Each fault with the name of its table. `pipe_table` names the pipes of the plan at a position."""
+def project_faults(project: Project, plan_table: Callable[[int, str], str]) -> Iterator[tuple[str, Fault]]:
+    """Each fault with the name of its table. `plan_table` names a table of the plan at a position."""
     for row in np.flatnonzero(~(project.roads.cost_factor > 0)).tolist():
         yield "roads", (row, "cost_factor", f"must be more than 0, not {project.roads.cost_factor[row]:g}")
     for row in np.flatnonzero(~(shapely.length(project.roads.lines) > 0)).tolist():
@@ -33,7 +33,9 @@ def project_faults(project: Project, pipe_table: Callable[[int], str]) -> Iterat
     for row, plan in enumerate(project.plans):
         if any(head < 0 for head in plan.pinned_head_m.values()):
             yield "plans", (row, "pinned_head_m", "a pump head cannot be negative")
-        yield from ((pipe_table(row), fault) for fault in _pipe_faults(plan.pipes))
+        yield from ((plan_table(row, "pipes"), fault) for fault in _pipe_faults(plan.pipes))
+        yield from ((plan_table(row, "regulators"), fault) for fault in _regulator_faults(plan))
+    yield from (("existing", fault) for fault in _pipe_faults(project.existing))
 
 
 def _repeats(names: Sequence[str], column: str, seen: set[str]) -> Iterator[Fault]:
@@ -43,14 +45,22 @@ def _repeats(names: Sequence[str], column: str, seen: set[str]) -> Iterator[Faul
         seen.add(name)
 
 
+def _regulator_faults(plan: Plan) -> Iterator[Fault]:
+    for column in ("id", "pipe"):
+        yield from _repeats([getattr(each, column) for each in plan.regulators], column, set())
+    for row, regulator in enumerate(plan.regulators):
+        yield from ((row, *problem) for problem in regulator_problems(regulator))
+        if regulator.pipe not in plan.pipe_index:
+            yield row, "pipe", f"the plan has no pipe {regulator.pipe!r}"
+
+
 def _pipe_faults(pipes: Sequence[Pipe]) -> Iterator[Fault]:
     yield from _repeats([pipe.id for pipe in pipes], "id", set())
     places: dict[str, tuple[XY, str]] = {}
     for row, pipe in enumerate(pipes):
-        if pipe.diameter_mm <= 0:
-            yield row, "diameter_mm", f"must be more than 0, not {pipe.diameter_mm:g}"
-        if pipe.roughness is not None and pipe.roughness <= 0:
-            yield row, "roughness", f"must be more than 0, not {pipe.roughness:g}"
+        for column in ("diameter_mm", "roughness", "length_factor"):
+            if (value := getattr(pipe, column)) is not None and value <= 0:
+                yield row, column, f"must be more than 0, not {value:g}"
         for column, node, xy in (("start", pipe.start, pipe.route.first), ("end", pipe.end, pipe.route.last)):
             place, other = places.setdefault(node, (xy, pipe.id))
             if (gap := math.dist(place, xy)) > _MOST_GAP_M:
