@@ -12,12 +12,16 @@ from reclaimed_planner.planning.layout import Tree
 from reclaimed_planner.planning.steiner import steiner_edges
 from reclaimed_planner.planning.swamee_sharma import classic_sizes
 
+_LARGE_CITY_EDGES, _FEW_ROUNDS = 30_000, 1
+
 
 def shortest_tree(district: District, progress: Progress = ignore_progress) -> Tree:
     corridors = district.corridors
     terminal = np.zeros(corridors.node_count, dtype=bool)
     terminal[district.terminals] = True
-    return Tree(corridors, steiner_edges(corridors.a, corridors.b, corridors.weight_m, terminal, progress=progress))
+    rounds = _FEW_ROUNDS if len(corridors.a) > _LARGE_CITY_EDGES else None
+    edges = steiner_edges(corridors.a, corridors.b, corridors.weight_m, terminal, rounds=rounds, progress=progress)
+    return Tree(corridors, edges)
 
 
 def size_by_formula(project: Project, plan: Plan) -> Plan:

@@ -2,13 +2,14 @@
 
 import resource
 import time
+from dataclasses import replace
 
 import pytest
 
 from reclaimed_planner import evaluate_plan, make_plan, put_plan, size_pipes
 from reclaimed_planner.scoring.score import score_plan
 from tests.cases import porto_alegre
-from tests.towns import grid_town, random_tree
+from tests.towns import grid_town, random_tree, settings_with
 
 
 def timed_plan(project, **options):
@@ -42,6 +43,7 @@ def test_optimal_plan_of_the_example(example):
 @pytest.mark.parametrize(("method", "most_s"), [("classic", 30), ("optimal", 300)])
 def test_ten_times_the_usual_size(method, most_s):
     project = grid_town(1, side=270, customers=1500, plants=4, block_m=60.0)
+    project = replace(project, settings=settings_with(criteria={"peak_factor": 1.5}))
     assert len(project.roads) >= 130_000
     seconds = timed_plan(project, method=method)[1]
     peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6

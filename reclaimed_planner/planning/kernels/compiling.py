@@ -27,5 +27,5 @@ def kernel(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """A function that only kernels call, and that makes no array. Counting references would treble its time."""
-    options = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
+    options: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
     return cast(_Function, numba.njit(**options)(function))

@@ -12,7 +12,7 @@ from reclaimed_planner.planning.search.landscape import Task
 from reclaimed_planner.planning.search.runs import COLD, HOT, Layout, Run
 from reclaimed_planner.planning.watch import Watch
 
-_RUNS, _LARGE_TASK, _LARGE_TASK_RUNS = 4, 400, 2
+_MOST_RUNS, _CUSTOMERS_OF_ALL_RUNS = 4, 1600
 _MOVES_A_CUSTOMER, _FEWEST_MOVES, _MOST_MOVES = 50, 300, 40_000
 _MOVES_BETWEEN_REPORTS = 100
 _SHARE_OF_TIME = 0.75  # the rest is for sizing
@@ -22,10 +22,9 @@ def search_layouts(
     tasks: Sequence[Task], starts: Sequence[Ints], watch: Watch, progress: Progress
 ) -> list[list[Layout]]:
     """For each task, the different layouts that its runs ended with. A time limit makes them cool sooner."""
-    teams = [
-        [Run(task, start, seed) for seed in range(_RUNS if len(task.customers) <= _LARGE_TASK else _LARGE_TASK_RUNS)]
-        for task, start in zip(tasks, starts, strict=True)
-    ]
+    customers = max(sum(len(task.customers) for task in tasks), 1)
+    seeds = range(int(np.clip(_CUSTOMERS_OF_ALL_RUNS // customers, 2 if len(tasks) == 1 else 1, _MOST_RUNS)))
+    teams = [[Run(task, start, seed) for seed in seeds] for task, start in zip(tasks, starts, strict=True)]
     runs = sorted((run for team in teams for run in team), key=_moves_for, reverse=True)
     rounds = max(max(map(_moves_for, runs), default=0) // _MOVES_BETWEEN_REPORTS, 10)
     begun = min(watch.time_used, _SHARE_OF_TIME / 2)
