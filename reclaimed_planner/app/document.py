@@ -9,6 +9,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from reclaimed_planner.app.basemap.choice import Basemap
 from reclaimed_planner.app.items import Item, item_exists
 from reclaimed_planner.app.scores import ScoreCache, Scored
 from reclaimed_planner.model.plan import Plan
@@ -33,6 +34,7 @@ class Change(Flag):
 class Look:
     colour_mode: str = "diameter"
     hidden_layers: frozenset[str] = frozenset()
+    basemap: Basemap | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 from reclaimed_planner.app.features import (
     about,
+    basemap,
     checking,
     comparing,
     connecting,
@@ -25,6 +26,7 @@ FEATURES = (
     history.FEATURE,
     planning.FEATURE,
     viewing.FEATURE,
+    basemap.FEATURE,
     drawing.FEATURE,
     selecting.FEATURE,
     connecting.FEATURE,

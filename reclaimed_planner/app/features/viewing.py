@@ -42,6 +42,10 @@ def _step_year(step: int, window: Window) -> None:
     window.document.show_year(window.document.year + step)
 
 
+def _layers_panel(window: Window) -> LayersPanel:
+    return LayersPanel(window.document, window.commands["view.basemap"].trigger)
+
+
 def _set_up(window: Window) -> None:
     panels = window.commands.menu("&View/&Panels", 80)
     panels.addActions([dock.toggleViewAction() for dock in window.docks.values()])
@@ -103,6 +107,6 @@ FEATURE = Feature(
         ActionSpec("view.reset", "&Reset the layout", Window.reset_layout, "&View", 80),
         *map(_theme_action, _THEMES),
     ),
-    panels=(PanelSpec("layers", "Layers", lambda window: LayersPanel(window.document), "left", 220),),
+    panels=(PanelSpec("layers", "Layers", _layers_panel, "left", 220),),
     setup=_set_up,
 )

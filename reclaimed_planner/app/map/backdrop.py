@@ -1,4 +1,4 @@
-"""The layers under the network, which seldom change: terrain, water, areas and roads."""
+"""The layers under the network, which seldom change: terrain, basemap, water, areas and roads."""
 
 import math
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtGui import QColor, QImage, QPainter
 
+from reclaimed_planner.app.basemap.sheet import Sheet
 from reclaimed_planner.app.map.drawing import draw_segments, pen, polygon_path, tint
 from reclaimed_planner.app.map.scene import Scene
 from reclaimed_planner.app.map.shapes import road_bounds, road_lines
@@ -28,11 +29,15 @@ def backdrop_inputs(scene: Scene) -> tuple[Any, ...]:
     return project.terrain, project.crs, project.water, project.areas, project.roads, scene.theme, *layers
 
 
-def paint_backdrop(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+def paint_backdrop(painter: QPainter, viewport: Viewport, scene: Scene, basemap: Sheet | None = None) -> None:
     painter.fillRect(viewport.rect, QColor(scene.theme.land))
     if scene.is_sketch:
         _grid(painter, viewport, scene.theme)
-    for layer, paint in (("terrain", _terrain), ("water", _water), ("roads", _roads), ("areas", _areas)):
+    if scene.shows("terrain"):
+        _terrain(painter, viewport, scene)
+    if basemap and scene.look.basemap:
+        basemap.draw(painter, viewport, scene.look.basemap.opacity)
+    for layer, paint in (("water", _water), ("roads", _roads), ("areas", _areas)):
         if scene.shows(layer):
             paint(painter, viewport, scene)
 

@@ -1,4 +1,4 @@
-"""The legend, scale bar and north arrow."""
+"""The legend, scale bar, north arrow and basemap's credit, and rings round places."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,11 +11,13 @@ from reclaimed_planner.app.map.drawing import draw_dot, draw_excluded, draw_lock
 from reclaimed_planner.app.map.scene import Scene
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.app.widgets import scaled_font
+from reclaimed_planner.model.arrays import Floats
 from reclaimed_planner.reports.map_style import MapTheme, scale_bar
 
 _Row = tuple[str, Callable[[QPainter, QPointF], None] | None]
 """Text, and what draws its symbol; a heading has none."""
 _EDGE_PX, _PAD_PX, _SYMBOL_PX, _BAR_PX = 8, 7, 26, 130
+_MOST_RINGS = 2000
 
 
 def furniture_boxes(viewport: Viewport, scene: Scene, font: QFont) -> list[QRectF]:
@@ -28,6 +30,30 @@ def paint_furniture(painter: QPainter, viewport: Viewport, scene: Scene, font: Q
     _north(painter, _north_box(viewport), scene.theme)
     if rows := _legend_rows(viewport, scene, font):
         _legend(painter, rows, scene.theme, font)
+
+
+def paint_credit(painter: QPainter, viewport: Viewport, texts: list[str], theme: MapTheme, font: QFont) -> None:
+    """In the corner opposite the scale bar, from the top down."""
+    if not (text := "\n".join(filter(None, texts))):
+        return
+    painter.setFont(scaled_font(font, 0.85))
+    room = viewport.rect.adjusted(_scale_box(viewport).right() + 2 * _PAD_PX, 0, -_EDGE_PX - _PAD_PX, -_EDGE_PX - 3)
+    flags = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap
+    _card(painter, painter.boundingRect(room, flags, text).adjusted(-_PAD_PX, -3, _PAD_PX, 3), theme)
+    painter.setPen(QColor(theme.ink))
+    painter.drawText(room, flags, text)
+
+
+def paint_spots(painter: QPainter, viewport: Viewport, xy: Floats, theme: MapTheme) -> None:
+    screen = viewport.to_screen(xy)
+    rows = viewport.rows_in_view(screen)
+    shown = screen[rows[:: len(rows) // _MOST_RINGS + 1]].tolist()
+    radius_px, width_px = (11, 2.2) if len(shown) < 100 else (4, 1)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for stroke in (pen(theme.halo, 2 * width_px), pen(theme.problem, width_px))[len(shown) >= 100 :]:
+        painter.setPen(stroke)
+        for x, y in shown:
+            painter.drawEllipse(QPointF(x, y), radius_px, radius_px)
 
 
 def _legend_rows(viewport: Viewport, scene: Scene, font: QFont) -> list[_Row]:

@@ -6,14 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QColor, QHideEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
+from reclaimed_planner.app.basemap.choice import Basemap
+from reclaimed_planner.app.basemap.layer import BasemapLayer
 from reclaimed_planner.app.document import Change, Document
 from reclaimed_planner.app.items import Item, item_points
 from reclaimed_planner.app.map.backdrop import backdrop_inputs, paint_backdrop
 from reclaimed_planner.app.map.drawing import tint
-from reclaimed_planner.app.map.furniture import paint_furniture
+from reclaimed_planner.app.map.furniture import paint_credit, paint_furniture, paint_spots
 from reclaimed_planner.app.map.network import paint_marks
 from reclaimed_planner.app.map.picking import pick
 from reclaimed_planner.app.map.picture import CRISP, CachedLayer, Snapshot, paint_foreground
@@ -22,7 +24,7 @@ from reclaimed_planner.app.map.shapes import project_bounds
 from reclaimed_planner.app.map.tools import InspectTool, MapTool, Pointer
 from reclaimed_planner.app.map.viewport import Viewport, bounds_of
 from reclaimed_planner.app.theme import map_theme
-from reclaimed_planner.model.arrays import XY
+from reclaimed_planner.model.arrays import XY, Floats
 from reclaimed_planner.model.errors import InputError
 
 _REST_MS = 140
@@ -54,6 +56,9 @@ class MapView(QWidget):
         self.pointer: Pointer | None = None
         """Where the pointer is, while it is over the map."""
         self._backdrop, self._marks, self._foreground = CachedLayer(), CachedLayer(), CachedLayer()
+        self.basemap = BasemapLayer(self)
+        self.spots: Floats = np.empty((0, 2))
+        """Places that are ringed, though the project may hold nothing there."""
         self._overview: Snapshot | None = None
         self._pressed: Pointer | None = None
         self._pan_from: QPointF | None = None
@@ -101,6 +106,10 @@ class MapView(QWidget):
             self.hovered = item
             self.update()
 
+    def show_spots(self, xy: Floats) -> None:
+        self.spots = xy
+        self.update()
+
     def item_at(self, xy: XY) -> Item | None:
         return pick(self.scene, xy, self.viewport.m_per_px)
 
@@ -132,7 +141,7 @@ class MapView(QWidget):
         with QPainter(self) as painter:
             if backdrop.viewport != viewport:
                 painter.fillRect(self.rect(), QColor(scene.theme.land))
-                if self._overview and self._overview.is_of(backdrop.inputs):
+                if self._overview and self._overview.is_of(backdrop_inputs(scene)):
                     self._overview.draw(painter, viewport)
             backdrop.draw(painter, viewport)
             if self.document.selection:
@@ -143,7 +152,11 @@ class MapView(QWidget):
                 painter.setRenderHints(CRISP, False)
             foreground.draw(painter, viewport)
             painter.setRenderHints(CRISP)
+            paint_spots(painter, viewport, self.spots, scene.theme)
             paint_furniture(painter, viewport, scene, font)
+            if scene.look.basemap:
+                credit = scene.look.basemap.credit if self.basemap.sheet else ""
+                paint_credit(painter, viewport, [self.basemap.message, credit], scene.theme, font)
             self.tool.paint(self, painter)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -154,6 +167,9 @@ class MapView(QWidget):
     def changeEvent(self, event: QEvent) -> None:
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange):
             self.redraw()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.basemap.stop()
 
     def leaveEvent(self, event: QEvent) -> None:
         self.pointer = self.hovered = None
@@ -253,8 +269,12 @@ class MapView(QWidget):
     def _snapshots(self) -> tuple[Snapshot, Snapshot, Snapshot]:
         scene, viewport, selection = self.scene, self.viewport, self.document.selection
         ratio, moving, gold = self.devicePixelRatioF(), self._rest.isActive(), tint(scene.theme.selection, 1)
+        basemap = self._shown_basemap()
+        self.basemap.follow(basemap, scene.project.crs, viewport, ratio, moving)
+        sheet = self.basemap.sheet
+        inputs = *backdrop_inputs(scene), basemap, sheet
         backdrop = self._backdrop.current(
-            viewport, backdrop_inputs(scene), ratio, moving, lambda p: paint_backdrop(p, viewport, scene)
+            viewport, inputs, ratio, moving, lambda p: paint_backdrop(p, viewport, scene, sheet)
         )
         if self._fits_all:  # fills the edges that a pan or a zoom lays bare
             self._overview = backdrop
@@ -266,6 +286,10 @@ class MapView(QWidget):
         )
         return backdrop, marks, foreground
 
+    def _shown_basemap(self) -> Basemap | None:
+        look = self.document.look
+        return None if "basemap" in look.hidden_layers else look.basemap
+
     def _start_pan(self, pixel: QPointF) -> None:
         self._pan_from, self._pressed, self.hovered = pixel, None, None
         self.setCursor(Qt.CursorShape.ClosedHandCursor)
@@ -276,7 +300,10 @@ class MapView(QWidget):
     def _on_change(self, change: Change) -> None:
         if change & (Change.SCORE | Change.YEAR | Change.LOOK):
             self.redraw()
+        if change & Change.LOOK and self._overview and self._overview.inputs[-2] is not self._shown_basemap():
+            self._overview = None
         if change & Change.OPENED:
+            self.basemap.stop()
             self.set_tool(InspectTool())
             self.zoom_to_all()
         self.update()
