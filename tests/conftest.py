@@ -6,6 +6,19 @@ import pytest
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_user_folder(tmp_path_factory):
+    """Tests must neither see nor add to the autosaves and logs of whoever runs them."""
+    os.environ["RECLAIMED_PLANNER_HOME"] = str(tmp_path_factory.mktemp("user"))
+
+
+@pytest.fixture
+def user_folder(tmp_path_factory, monkeypatch):
+    folder = tmp_path_factory.mktemp("user")
+    monkeypatch.setenv("RECLAIMED_PLANNER_HOME", str(folder))
+    return folder
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Other people's data, kept beside the checkout and never in it."""

@@ -12,6 +12,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from reclaimed_planner.app.basemap.choice import Basemap
 from reclaimed_planner.app.items import Item, item_exists
 from reclaimed_planner.app.scores import ScoreCache, Scored
+from reclaimed_planner.files.origin import Origin
 from reclaimed_planner.model.plan import Plan
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.units import Units
@@ -66,7 +67,7 @@ class Document(QObject):
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
         self.is_open = False
-        self.path: Path | None = None
+        self.origin: Origin | None = None
         self.project = Project()
         self.plan: Plan | None = None
         self.year = self.project.settings.horizon.last_year
@@ -77,6 +78,10 @@ class Document(QObject):
         self._before: Project | None = None
         self._scores = ScoreCache()
         self.undo_stack.cleanChanged.connect(self._announce_file)
+
+    @property
+    def path(self) -> Path | None:
+        return self.origin.path if self.origin else None
 
     @property
     def title(self) -> str:
@@ -117,12 +122,12 @@ class Document(QObject):
         self.changed.emit(Change.CHECK)
 
     def open(
-        self, project: Project, path: Path | None = None, *, scores: Iterable[Scored] = (), unsaved: bool = False
+        self, project: Project, origin: Origin | None = None, *, scores: Iterable[Scored] = (), unsaved: bool = False
     ) -> None:
         self._scores = ScoreCache()
         for scored in scores:
             self._scores.put(scored)
-        self.is_open, self.path, self.selection = True, path, frozenset()
+        self.is_open, self.origin, self.selection = True, origin, frozenset()
         self.year, self.last_step, self._before = project.settings.horizon.last_year, "", None
         self._show(State(project, None), ~Change(0))
         self.undo_stack.clear()
@@ -145,9 +150,9 @@ class Document(QObject):
         if self.path is not None:  # the file was written without this change
             self.undo_stack.resetClean()
 
-    def mark_saved(self, project: Project, path: Path) -> None:
+    def mark_saved(self, project: Project, origin: Origin) -> None:
         """An edit made while `project` was being written leaves the document modified."""
-        self.path = path
+        self.origin = origin
         if project is self.project:
             self.undo_stack.setClean()
         else:

@@ -1,6 +1,5 @@
 """Long work, off the window's thread."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from threading import Thread
@@ -8,11 +7,16 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from reclaimed_planner.hydraulics.engine import EpanetError
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Cancelled, Progress
 
 _Result = TypeVar("_Result")
-_log = logging.getLogger(__name__)
+
+
+def is_expected(error: Exception) -> bool:
+    """Any other error is the program's fault."""
+    return isinstance(error, Cancelled | InputError | OSError | EpanetError)
 
 
 @dataclass(eq=False)
@@ -44,6 +48,8 @@ class JobRunner(QObject):
     changed = Signal()
     progressed = Signal()
     failed = Signal(str, object)
+    faulted = Signal(str, object, bool)
+    """An unexpected error, whether or not the job has `on_error`, and whether the user was waiting for the job."""
     stopped = Signal(str)
     _ended = Signal(object)
 
@@ -115,12 +121,12 @@ class JobRunner(QObject):
         try:
             job.result = work(job.report)
         except Exception as error:
-            if not isinstance(error, Cancelled | InputError | OSError):
-                _log.exception("%s failed", job.label)
             job.error = error
         self._ended.emit(job)
 
     def _deliver(self, job: Job) -> None:
+        if job.error is not None and not is_expected(job.error):
+            self.faulted.emit(f"{job.label} failed.", job.error, job in self._jobs and not job.quiet)
         if job not in self._jobs:
             return
         self.drop(job)
@@ -130,5 +136,5 @@ class JobRunner(QObject):
             self.stopped.emit(job.label)
         elif job.on_error:
             job.on_error(error)
-        else:
+        elif is_expected(error):
             self.failed.emit(job.label, error)

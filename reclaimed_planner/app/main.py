@@ -3,7 +3,6 @@
 import locale
 import sys
 from pathlib import Path
-from types import TracebackType
 
 from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtGui import QIcon
@@ -11,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from reclaimed_planner.app.features import FEATURES
 from reclaimed_planner.app.features.opening import open_example, open_path
-from reclaimed_planner.app.messages import show_error
+from reclaimed_planner.app.features.recovering import offer_recovery
 from reclaimed_planner.app.theme import apply_theme, chosen_theme
 from reclaimed_planner.app.window import APP_NAME, Window
 from reclaimed_planner.files.resources import resource_path
@@ -23,12 +22,13 @@ def run(project_path: Path | None = None, *, example: bool = False) -> int:
     locale.setlocale(locale.LC_NUMERIC, "C")  # Qt takes the user's locale, under which EPANET misreads numbers
     sys.setswitchinterval(0.0005)  # after each call into Qt, the window waits this long for background work to yield
     window = make_window(QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, APP_NAME, APP_NAME))
-    _show_unexpected_errors(window)
+    window.faults.catch_all()
     if project_path is None and example:
         open_example(window)
     window.show()
     if project_path is not None:
         QTimer.singleShot(0, window, lambda: open_path(window, project_path))
+    QTimer.singleShot(0, window, lambda: offer_recovery(window))
     return application.exec()
 
 
@@ -38,12 +38,3 @@ def make_window(settings: QSettings) -> Window:
     QApplication.setWindowIcon(QIcon(str(resource_path("icons", "app.svg"))))
     apply_theme(chosen_theme(settings))
     return Window(FEATURES, settings)
-
-
-def _show_unexpected_errors(window: Window) -> None:
-    def show(kind: type[BaseException], error: BaseException, traceback: TracebackType | None) -> None:
-        sys.__excepthook__(kind, error, traceback)
-        if QApplication.activeModalWidget() is None:  # an error while painting would otherwise raise box after box
-            show_error(window, "Something went wrong. Your project is still open.", error)
-
-    sys.excepthook = show

@@ -1,6 +1,6 @@
 """Message boxes. They show plain text and never block: the answer comes to a callback."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
@@ -23,6 +23,13 @@ def show_error(parent: QWidget, heading: str, error: BaseException) -> None:
     _box(parent, QMessageBox.Icon.Warning, heading, describe_error(error).splitlines()).open()
 
 
+def show_warning(parent: QWidget, heading: str, lines: Sequence[str]) -> QMessageBox:
+    box = _box(parent, QMessageBox.Icon.Warning, heading, lines)
+    box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    box.open()
+    return box
+
+
 def show_notes(parent: QWidget, heading: str, notes: Sequence[str]) -> None:
     _box(parent, QMessageBox.Icon.Information, heading, notes).open()
 
@@ -34,6 +41,23 @@ def ask(parent: QWidget, question: str, answers: dict[Button, Callable[[], None]
         box.addButton(button)
     box.setDefaultButton(next(iter(answers)))
     box.finished.connect(lambda: answers.get(box.standardButton(box.clickedButton()), lambda: None)())
+    box.open()
+
+
+def choose(
+    parent: QWidget,
+    question: str,
+    lines: Sequence[str],
+    answers: Mapping[str, Callable[[], None]],
+    way_out: tuple[str, Callable[[], None]] = ("Cancel", lambda: None),
+) -> None:
+    """A question with answers in its own words. The first is the default, and Esc takes the way out."""
+    box = _box(parent, QMessageBox.Icon.Question, question, lines)
+    buttons = [box.addButton(text, QMessageBox.ButtonRole.AcceptRole) for text in answers]
+    box.setEscapeButton(box.addButton(way_out[0], QMessageBox.ButtonRole.RejectRole))
+    box.setDefaultButton(buttons[0])
+    actions: dict[object, Callable[[], None]] = dict(zip(buttons, answers.values(), strict=True))
+    box.finished.connect(lambda: actions.get(box.clickedButton(), way_out[1])())
     box.open()
 
 

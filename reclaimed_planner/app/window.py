@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedWidget, QWidget
 from reclaimed_planner.app.commands import Commands
 from reclaimed_planner.app.document import Change, Document
 from reclaimed_planner.app.drawer import Drawer
+from reclaimed_planner.app.faults import Faults
 from reclaimed_planner.app.feature import Feature, PanelSpec
 from reclaimed_planner.app.jobs import JobRunner
 from reclaimed_planner.app.map.view import MapView
@@ -25,12 +26,15 @@ _ROOMY_PX = 900
 
 class Window(QMainWindow):
     theme_changed = Signal()
+    closed = Signal()
+    """The user has let the project go, and all background work has ended."""
 
     def __init__(self, features: Sequence[Feature], settings: QSettings) -> None:
         super().__init__()
         self.settings = settings
         self.document = Document(self)
         self.jobs = JobRunner(self)
+        self.faults = Faults(self)
         self.may_close: Callable[[Callable[[], None]], None] = lambda close: close()
         """Is given a function to call, at once or later, if the project may be closed."""
         self.panels: dict[str, QWidget] = {}
@@ -93,6 +97,7 @@ class Window(QMainWindow):
         self.years.set_playing(False)
         self.hide()
         self.jobs.shut_down()
+        self.closed.emit()
         event.accept()
 
     def _close_now(self) -> None:
@@ -130,6 +135,7 @@ class Window(QMainWindow):
         self.document.undo_stack.indexChanged.connect(self._refresh_commands)
         self.jobs.changed.connect(self._refresh_commands)
         self.jobs.failed.connect(lambda label, error: show_error(self, f"{label} failed.", error))
+        self.jobs.faulted.connect(self.faults.report)
         self.map.pointed.connect(self.status.show_place)
         self.map.tool_changed.connect(self._refresh_commands)
         self.theme_changed.connect(self.commands.refresh_icons)

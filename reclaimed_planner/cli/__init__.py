@@ -8,18 +8,18 @@ from collections.abc import Sequence
 from reclaimed_planner.cli.arguments import parse_arguments
 from reclaimed_planner.model.errors import InputError
 
-_BAD_INPUT, _INTERRUPTED = 2, 130
+_BAD_INPUT, _OUR_FAULT, _INTERRUPTED = 2, 3, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """0: done. 1: done, but infeasible. 2: bad input, and no file has changed."""
+    """0: done. 1: done, but infeasible. 2: bad input, and no file has changed. 3: an unexpected error."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console may lack a name's letters
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
-    from reclaimed_planner.cli.commands import COMMANDS  # after parsing, so that --help is instant
-
     try:
+        from reclaimed_planner.cli.commands import COMMANDS  # after parsing, so that --help is instant
+
         return COMMANDS[arguments.command](arguments)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
@@ -30,3 +30,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except Exception as error:
+        from reclaimed_planner.files.error_log import log_error
+
+        where = log_error(f"The command {arguments.command} failed.", error)
+        print(f"error: Something went wrong ({type(error).__name__}: {error}).\n{where}", file=sys.stderr)
+        return _OUR_FAULT

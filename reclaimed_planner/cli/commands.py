@@ -4,7 +4,9 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
+from reclaimed_planner.cli.keeping import keep_new_project, keep_plans
 from reclaimed_planner.cli.printing import print_comparison, print_json, print_project, print_score, progress_bar, warn
 from reclaimed_planner.cli.searching import plan_as_asked, trade_off
 from reclaimed_planner.cli.serving import show_cost_to_serve
@@ -12,9 +14,9 @@ from reclaimed_planner.cli.stopping import stoppable
 from reclaimed_planner.files.example import example_project
 from reclaimed_planner.files.export import export_plan
 from reclaimed_planner.files.new_project import build_project
-from reclaimed_planner.files.project_file import load_project, save_project
+from reclaimed_planner.files.project_file import load_project, open_project
 from reclaimed_planner.files.results import conflicts_of, plan_record, project_record
-from reclaimed_planner.model.edits import delete_plan, put_plan
+from reclaimed_planner.model.edits import put_plan
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress, part_of
 from reclaimed_planner.model.project import Project
@@ -37,25 +39,21 @@ def _example(arguments: Namespace) -> int:
     with progress_bar() as progress:
         project = example_project(progress=part_of(progress, 0, 0.5))
         scores = _evaluate_all(project, part_of(progress, 0.5, 1))
-        save_project(project, arguments.project)
+        keep_new_project(project, arguments.project, overwrite=arguments.overwrite)
     print_project(project)
     print_comparison(scores)
     return 0
 
 
 def _new(arguments: Namespace) -> int:
-    from reclaimed_planner.planning.reach import find_reach
-
     _check_new_path(arguments)
     keys = ("roads", "plants", "customers", "areas", "terrain", "water", "settings", "crs")
     given = {key: getattr(arguments, key) for key in keys}
     with progress_bar() as progress:
-        imported = build_project(**given, title=arguments.project.stem, progress=part_of(progress, 0, 0.7))
-        progress(0.7, "Joining roads")
-        reach = find_reach(imported.project)
+        imported = build_project(**given, title=arguments.project.stem, progress=part_of(progress, 0, 0.9))
         progress(0.9, "Saving")
-        save_project(imported.project, arguments.project)
-    print_project(imported.project, notes=(*imported.notes, *reach.notes))
+        keep_new_project(imported.project, arguments.project, overwrite=arguments.overwrite)
+    print_project(imported.project, notes=(*imported.notes, *(remark.text for remark in imported.summary)))
     return 0
 
 
@@ -72,15 +70,15 @@ def _info(arguments: Namespace) -> int:
 
 
 def _plan(arguments: Namespace) -> int:
-    project = load_project(arguments.project)
+    project, origin = open_project(arguments.project)
     with progress_bar() as progress:
         with stoppable(part_of(progress, 0, 0.9)) as search:
             plan = plan_as_asked(project, arguments, search)
-        is_again = any(other.name == plan.name for other in project.plans)
-        project = put_plan(delete_plan(project, plan.name) if is_again else project, plan)
         progress(0.9, "Checking with EPANET")
-        score = evaluate_plan(project, plan.name)
-        save_project(project, arguments.project)
+        score = evaluate_plan(put_plan(project, plan), plan.name)
+        (name,) = keep_plans(project, origin, [plan])
+        if name != plan.name:
+            score = evaluate_plan(put_plan(project, replace(plan, name=name)), name)
     return _show(score, as_json=arguments.json)
 
 

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
+from reclaimed_planner.cli.keeping import keep_plans
 from reclaimed_planner.cli.printing import print_json, print_trade_off, progress_bar, warn
 from reclaimed_planner.cli.stopping import stoppable
-from reclaimed_planner.files.project_file import load_project, save_project
+from reclaimed_planner.files.project_file import open_project
 from reclaimed_planner.files.results import summary_record
 from reclaimed_planner.model.edits import put_plan
 from reclaimed_planner.model.errors import InputError
@@ -51,7 +52,8 @@ def trade_off(arguments: Namespace) -> int:
     assignment, limit_s = _assignment(arguments.assign), _time_limit_s(arguments)
     if not all(1 <= number <= MOST_PLANS for number in arguments.keep or ()):
         raise InputError(f"--keep takes the numbers of plans, from 1 to {MOST_PLANS}.")
-    project = load_project(arguments.project)
+    opened, origin = open_project(arguments.project)
+    project = opened
     with progress_bar() as bar, stoppable(bar) as progress:
         scores = find_trade_off(project, assignment=assignment, time_limit_s=limit_s, progress=progress)
     numbers = range(1, len(scores) + 1)
@@ -63,7 +65,7 @@ def trade_off(arguments: Namespace) -> int:
         else:
             warn(f"There is no plan {number} to keep: the search found {counted(len(scores), 'plan')}.")
     if kept:
-        save_project(project, arguments.project)
+        kept = dict(zip(kept, keep_plans(opened, origin, project.plans[-len(kept) :]), strict=True))
     if arguments.json:
         records = [
             summary_record(score) | {"number": n, "assignment": dict(score.plan.assignment), "kept_as": kept.get(n)}

@@ -10,11 +10,13 @@ from typing import Any
 from urllib.parse import quote
 
 from reclaimed_planner.files.atomic import replacing
+from reclaimed_planner.files.origin import Origin, digest_of
 from reclaimed_planner.files.settings_file import settings_from_dict, settings_to_dict
 from reclaimed_planner.files.store import coverage, geopackage
 from reclaimed_planner.files.store.additions import carry_over
 from reclaimed_planner.files.store.columns import columns_of, to_json
 from reclaimed_planner.files.store.records import Reader, child_name, child_tables, layout_of, record_sheets, road_sheet
+from reclaimed_planner.files.store.seal import BLANK_SEAL, is_seal_broken, seal
 from reclaimed_planner.files.store.soundness import project_faults
 from reclaimed_planner.geo.working_crs import standard_crs
 from reclaimed_planner.model.errors import InputError
@@ -32,22 +34,56 @@ _PLAIN_FIELDS = columns_of(Project, {"settings", "roads", "terrain", *child_tabl
 
 def save_project(project: Project, path: str | Path) -> None:
     """Write the whole project. If that fails at any point, a file already at `path` is left as it was."""
-    if _has_pending_edits(Path(path)):
+    _save(project, Path(path), lambda: None)
+
+
+def save_over(project: Project, origin: Origin, *, anyway: bool = False) -> None:
+    """Save, and renew `origin`. Raises `ChangedElsewhereError` if the file is not as we last saw it."""
+    origin.digest = _save(project, origin.path, (lambda: None) if anyway else origin.refuse_if_changed)
+
+
+def open_project(path: Path) -> tuple[Project, Origin]:
+    """For a project that will be saved again. The digest comes first, so that a change while reading counts."""
+    try:
+        _refuse_large_file(path)
+        origin = Origin(path, digest_of(path))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+    return load_project(path), origin
+
+
+def _refuse_large_file(path: Path) -> None:
+    pass
+
+
+def _save(project: Project, path: Path, check: Callable[[], None]) -> str:
+    def last_check() -> None:
+        _refuse_pending_edits(path)
+        check()
+
+    try:
+        with replacing(path, last_check) as draft:
+            last_check()  # also now, to spare the wait
+            _refuse_unsound(project, path)
+            with closing(sqlite3.connect(draft)) as database:
+                # The draft is thrown away on failure and synced on success, so SQLite need do neither.
+                database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")
+                geopackage.create(database)
+                _keep_additions(path, database)
+                _write(database, project)
+                database.commit()
+            seal(draft)
+            return digest_of(draft)
+    except (sqlite3.Error, UnicodeError) as error:
+        raise InputError(f"Cannot write {path}: {error}.") from error
+
+
+def _refuse_pending_edits(path: Path) -> None:
+    if _has_pending_edits(path):
         raise InputError(
             f"Cannot write {path}: another program, such as QGIS, is editing it or stopped while doing so. "
             "Close it there, or save under another name."
         )
-    try:
-        with replacing(path) as draft, closing(sqlite3.connect(draft)) as database:
-            # The draft is thrown away on failure and synced on success, so SQLite need do neither.
-            database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")
-            _refuse_unsound(project, path)
-            geopackage.create(database)
-            _keep_additions(Path(path), database)
-            _write(database, project)
-            database.commit()
-    except (sqlite3.Error, UnicodeError) as error:
-        raise InputError(f"Cannot write {path}: {error}.") from error
 
 
 def load_project(path: str | Path) -> Project:
@@ -56,6 +92,8 @@ def load_project(path: str | Path) -> Project:
     try:
         with closing(_connect(Path(path))) as database:
             version = _version(database, name)
+            if not _has_pending_edits(Path(path)) and is_seal_broken(Path(path)):
+                raise ValueError("its contents no longer match the checksum that was saved with them")
             if version == FORMAT_VERSION:
                 return _read(database, name)
             with closing(sqlite3.connect(":memory:")) as copy:
@@ -69,7 +107,7 @@ def load_project(path: str | Path) -> Project:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     except KeyError as error:
         raise InputError(f"{name} is damaged: {error} is missing.") from error
-    except (sqlite3.Error, ValueError, TypeError, AttributeError) as error:
+    except (sqlite3.Error, ValueError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
         raise InputError(f"{name} is damaged: {error}.") from error
 
 
@@ -104,6 +142,7 @@ def _write(database: sqlite3.Connection, project: Project) -> None:
     srs_id = geopackage.add_crs(database, project.crs)
     header = {
         "format_version": FORMAT_VERSION,
+        "checksum": BLANK_SEAL,
         **{column.name: column.stored(getattr(project, column.name)) for column in _PLAIN_FIELDS},
         "srs_id": srs_id,
         "settings": settings_to_dict(project.settings),

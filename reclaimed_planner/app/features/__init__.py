@@ -11,6 +11,7 @@ from reclaimed_planner.app.features import (
     history,
     opening,
     planning,
+    recovering,
     results,
     roads,
     saving,
@@ -23,6 +24,7 @@ from reclaimed_planner.app.features import (
 FEATURES = (
     opening.FEATURE,
     saving.FEATURE,
+    recovering.FEATURE,
     history.FEATURE,
     planning.FEATURE,
     viewing.FEATURE,

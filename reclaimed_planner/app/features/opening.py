@@ -17,6 +17,7 @@ from reclaimed_planner.app.widgets import menu_text
 from reclaimed_planner.app.window import Window
 from reclaimed_planner.files.example import add_example_plans, example_city
 from reclaimed_planner.files.new_project import Imported
+from reclaimed_planner.files.origin import Origin
 from reclaimed_planner.model.progress import Progress
 from reclaimed_planner.model.project import Project
 
@@ -41,20 +42,20 @@ def open_example(window: Window) -> None:
 
 
 def open_path(window: Window, path: Path) -> None:
-    def work(progress: Progress) -> tuple[Project, list[Scored]]:
-        from reclaimed_planner.files.project_file import load_project  # GDAL stays off the start-up path
+    def work(progress: Progress) -> tuple[Project, list[Scored], Origin]:
+        from reclaimed_planner.files.project_file import open_project  # GDAL stays off the start-up path
 
-        project = load_project(path)
+        project, origin = open_project(path)
         progress(0.6, "Scoring the plans")
         scores = [try_scoring(project, plan) for plan in project.plans]
         progress(1, "Drawing")
-        return project, scores
+        return project, scores, origin
 
-    def show(loaded: tuple[Project, list[Scored]]) -> None:
-        window.document.open(loaded[0], path, scores=loaded[1])
+    def show(loaded: tuple[Project, list[Scored], Origin]) -> None:
+        window.document.open(loaded[0], loaded[2], scores=loaded[1])
         note_recent(window.settings, path)
 
-    def show_unless_edited(loaded: tuple[Project, list[Scored]]) -> None:
+    def show_unless_edited(loaded: tuple[Project, list[Scored], Origin]) -> None:
         if window.document.project is given_up:
             show(loaded)
         else:

@@ -9,11 +9,13 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QFileDialog
 
 from reclaimed_planner.app.feature import ActionSpec, Feature, always, has_score
-from reclaimed_planner.app.messages import Button, ask
+from reclaimed_planner.app.jobs import is_expected
+from reclaimed_planner.app.messages import Button, ask, choose, show_error
 from reclaimed_planner.app.recent import last_folder, note_recent
 from reclaimed_planner.app.scores import Scored, try_verifying
 from reclaimed_planner.app.window import Window
 from reclaimed_planner.files.export import EXPORT_FORMATS, export_plan
+from reclaimed_planner.files.origin import ChangedElsewhereError, Origin
 from reclaimed_planner.model.progress import Progress
 from reclaimed_planner.scoring.score import verify_score
 
@@ -50,30 +52,40 @@ def save_as(window: Window, then: _Then = None) -> None:
     choose_file_to_write(window, "Save the project", window.document.title, formats, lambda p: _write(window, p, then))
 
 
-def _write(window: Window, path: Path, then: _Then) -> None:
+def _write(window: Window, path: Path, then: _Then, *, anyway: bool = False) -> None:
     document, project = window.document, window.document.project
+    origin = document.origin if document.origin and document.origin.is_at(path) else Origin(path)
+    anyway |= origin is not document.origin  # the dialog has asked about replacing any other file
     unchecked = [document.scored(plan) for plan in project.plans]
 
     def work(progress: Progress) -> list[Scored]:
-        from reclaimed_planner.files.project_file import save_project  # GDAL stays off the start-up path
+        from reclaimed_planner.files.project_file import save_over  # GDAL stays off the start-up path
 
         checked: list[Scored] = []
         for scored in unchecked:
             progress(0.6 * len(checked) / len(unchecked), f"Checking {scored.plan.name} with EPANET")
             checked.append(try_verifying(scored))
         progress(0.6, f"Saving {path.name}")
-        save_project(project, path)
+        save_over(project, origin, anyway=anyway)
         return checked
 
     def finish(checked: list[Scored]) -> None:
         document.remember(checked)
-        document.mark_saved(project, path)
+        document.mark_saved(project, origin)
         note_recent(window.settings, path)
         window.status.say(f"Saved {path}.")
         if then:
             _ask_to_save(window, then)
 
-    window.jobs.start(f"Saving {path.name}", work, finish, queue="writing")
+    def fail(error: Exception) -> None:
+        if isinstance(error, ChangedElsewhereError):
+            lines = ["Save under another name to keep both versions. Overwriting loses the other program’s changes."]
+            overwrite = partial(_write, window, path, then, anyway=True)
+            choose(window, str(error), lines, {"Save &as…": partial(save_as, window, then), "&Overwrite": overwrite})
+        elif is_expected(error):
+            show_error(window, f"Saving {path.name} failed.", error)
+
+    window.jobs.start(f"Saving {path.name}", work, finish, on_error=fail, queue="writing")
 
 
 def _ask_to_save(window: Window, close: Callable[[], None]) -> None:
