@@ -1,5 +1,7 @@
+from .files.add_layer import import_layer as import_layer
 from .files.example import example_project as example_project
 from .files.export import export_plan as export_plan
+from .files.inp_import import project_from_inp as project_from_inp
 from .files.new_project import build_project as build_project
 from .files.project_file import load_project as load_project
 from .files.project_file import save_project as save_project

@@ -1,43 +1,36 @@
 """A project from a planner's own files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
-from reclaimed_planner.files.reading import agreement, features, rasters
-from reclaimed_planner.files.reading.columns import Choices, guess_columns
-from reclaimed_planner.files.reading.formats import read_layer
-from reclaimed_planner.files.reading.layer import Findings, Layer
-from reclaimed_planner.files.reading.placing import Frame, find_frame, place_table
-from reclaimed_planner.files.reading.roles import AREAS, CUSTOMERS, PLANTS, ROADS, WATER, Role
-from reclaimed_planner.files.reading.table import Table, read_table
+from reclaimed_planner.files.reading import agreement, features, lines, rasters, sizes
+from reclaimed_planner.files.reading.inspection import inspect_project
+from reclaimed_planner.files.reading.layer import Findings
+from reclaimed_planner.files.reading.placing import Frame, around_project, find_frame, place_table
+from reclaimed_planner.files.reading.roles import AREAS, CATALOGUE, CUSTOMERS, EXISTING, PLANTS, ROADS, WATER, Role
+from reclaimed_planner.files.reading.sources import Prepared as Prepared
+from reclaimed_planner.files.reading.sources import Source as Source
+from reclaimed_planner.files.reading.sources import TerrainSource, read_source, terrain_files
+from reclaimed_planner.files.reading.summary import Remark
+from reclaimed_planner.files.reading.table import Table
 from reclaimed_planner.files.settings_file import SettingsFile, examine_settings
 from reclaimed_planner.geo.working_crs import standard_crs
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress, ignore_progress, part_of
 from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.settings import Settings
 from reclaimed_planner.model.sites import Customer, Plant
-
-
-@dataclass(frozen=True)
-class Prepared:
-    """A layer that has already been read, perhaps with the user's own choice of columns and units."""
-
-    layer: Layer
-    choices: Choices | None = None
-
-
-Source = str | Path | Prepared
 
 
 @dataclass(frozen=True)
 class Imported:
     project: Project
     notes: tuple[str, ...] = ()
-    """What was assumed, converted or dropped."""
+    """What was assumed or converted."""
+    summary: tuple[Remark, ...] = ()
+    """What was joined, dropped or left unreachable, in that order."""
 
 
 def build_project(
@@ -46,8 +39,10 @@ def build_project(
     plants: Source,
     customers: Source,
     areas: Source | None = None,
-    terrain: str | Path | Sequence[str | Path] | None = None,
+    terrain: TerrainSource | None = None,
     water: Source | None = None,
+    existing: Source | None = None,
+    catalogue: Source | None = None,
     settings: str | Path | None = None,
     crs: str | None = None,
     title: str = "",
@@ -56,31 +51,50 @@ def build_project(
     """Read the files, or raise an `InputError` that lists the problems of them all. `terrain` may be several tiles."""
     given = SettingsFile() if settings is None else examine_settings(settings)
     findings = Findings(list(given.problems), list(given.notes))
-    settings_name = Path(settings or "").name
-    sources = {ROADS: roads, PLANTS: plants, CUSTOMERS: customers, AREAS: areas, WATER: water}
-    tables = _read_tables(sources, crs or given.crs, findings, part_of(progress, 0, 0.6))
+    settings_name, crs = Path(settings or "").name, crs or given.crs
+    sources = {ROADS: roads, PLANTS: plants, CUSTOMERS: customers, AREAS: areas, WATER: water, EXISTING: existing}
+    tables = _read_tables(sources, given.settings, crs, findings, part_of(progress, 0, 0.5))
     if PLANTS in tables:
         agreement.check_assigned_plants(given.settings.assignment, settings_name, tables[PLANTS], findings)
         if CUSTOMERS in tables:
             agreement.check_distinct_ids(tables[PLANTS], tables[CUSTOMERS], findings)
     project = Project(title=title, settings=given.settings)
+    if catalogue is not None:
+        with findings.gathering():
+            project = with_catalogue(project, catalogue, findings, replace_old=True)
     with findings.gathering(), ExitStack() as stack:
-        paths = [terrain] if isinstance(terrain, str | Path) else terrain or []
+        paths, stated = terrain_files(terrain)
         tiles = stack.enter_context(rasters.open_tiles(paths))
-        progress(0.6, "Placing the layers")
-        frame, tables = _place(tables, _asked_crs(crs or given.crs), rasters.stated_crs(tiles), findings)
+        progress(0.5, "Placing the layers")
+        frame, tables = _place(tables, standard_crs(crs) if crs else None, rasters.stated_crs(tiles, stated), findings)
         project = _with_features(replace(project, crs=frame.crs), tables, findings)
         if tiles:
-            progress(0.85, "Reading the terrain")
-            project = replace(project, terrain=rasters.read_terrain(tiles, _around_sites(frame, project), findings))
+            progress(0.65, "Reading the terrain")
+            ground = rasters.read_terrain(tiles, around_project(project, frame.likely), stated, findings)
+            project = replace(project, terrain=ground)
         _cross_check(project, tables, settings_name, findings)
+    return summed_up(project, findings, part_of(progress, 0.7, 1))
+
+
+def with_catalogue(project: Project, source: Source, findings: Findings, *, replace_old: bool) -> Project:
+    known = len(findings.problems)
+    table = read_source(source, CATALOGUE, project.settings, findings, on_grid=False)
+    if len(findings.problems) > known:
+        return project
+    return replace(project, settings=sizes.with_catalogue(project.settings, table, replace_old=replace_old))
+
+
+def summed_up(project: Project, findings: Findings, progress: Progress) -> Imported:
     findings.raise_problems()
+    progress(0, "Joining the roads")
+    remarks = [*findings.remarks, *inspect_project(project)]
+    remarks.sort(key=lambda remark: ("joined", "dropped", "unreachable").index(remark.outcome))
     progress(1, "Read the files")
-    return Imported(project, tuple(dict.fromkeys(findings.notes)))
+    return Imported(project, tuple(dict.fromkeys(findings.notes)), tuple(remarks))
 
 
 def _read_tables(
-    sources: Mapping[Role, Source | None], crs: str | None, findings: Findings, progress: Progress
+    sources: Mapping[Role, Source | None], settings: Settings, crs: str | None, findings: Findings, progress: Progress
 ) -> dict[Role, Table]:
     tables: dict[Role, Table] = {}
     for step, (role, source) in enumerate(sources.items()):
@@ -88,24 +102,9 @@ def _read_tables(
             continue
         progress(step / len(sources), f"Reading the {role.name}")
         with findings.gathering():
-            prepared = source if isinstance(source, Prepared) else Prepared(read_layer(source, role))
             on_grid = not crs and ROADS in tables and tables[ROADS].crs is None
-            choices = prepared.choices or _guess(prepared.layer, role, on_grid, findings)
-            tables[role] = read_table(prepared.layer, role, findings, choices)
-            features.check_table(tables[role], findings)
+            tables[role] = read_source(source, role, settings, findings, on_grid=on_grid)
     return tables
-
-
-def _guess(layer: Layer, role: Role, on_grid: bool, findings: Findings) -> Choices:
-    """Longitude and latitude are surer than x and y, but are of no use beside roads on an unnamed grid."""
-    choices = guess_columns(layer, role, findings)
-    if on_grid and {"x", "y"} <= set(choices):
-        return {name: choice for name, choice in choices.items() if name not in ("lon", "lat")}
-    return choices
-
-
-def _asked_crs(text: str | None) -> str | None:
-    return standard_crs(text) if text else None
 
 
 def _place(
@@ -124,8 +123,8 @@ def _place(
 
 
 def _with_features(project: Project, tables: Mapping[Role, Table], findings: Findings) -> Project:
-    roads = features.make_roads(tables[ROADS], findings)
-    return replace(
+    roads = lines.make_roads(tables[ROADS], findings)
+    project = replace(
         project,
         roads=roads,
         plants=features.make_sites(tables[PLANTS], Plant, roads, findings) if PLANTS in tables else (),
@@ -133,12 +132,9 @@ def _with_features(project: Project, tables: Mapping[Role, Table], findings: Fin
         areas=features.make_areas(tables[AREAS], findings) if AREAS in tables else (),
         water=features.make_water(tables[WATER], findings) if WATER in tables else (),
     )
-
-
-def _around_sites(frame: Frame, project: Project) -> Frame:
-    xy = np.array([frame.bounds[:2], frame.bounds[2:], *(site.xy for site in project.sites.values())])
-    (left, bottom), (right, top) = np.nanmin(xy, axis=0).tolist(), np.nanmax(xy, axis=0).tolist()
-    return replace(frame, bounds=(left, bottom, right, top))
+    if EXISTING in tables and not findings.problems:  # a site that has no place cannot be joined to
+        return replace(project, existing=lines.make_existing(tables[EXISTING], project, findings))
+    return project
 
 
 def _cross_check(project: Project, tables: Mapping[Role, Table], settings_name: str, findings: Findings) -> None:

@@ -123,7 +123,7 @@ def test_roads_are_flattened_and_split_into_parts_but_otherwise_kept(town):
     assert [line.wkt[12:-1] for line in roads.lines] == ["0 0, 9 0", "9 0, 9 9", "9 9, 0 0"]
     assert roads.ids.tolist() == ["a", "a-2", "b"]
     assert (roads.cost_factor.tolist(), roads.bridge.tolist()) == ([2, 2, 1], [True, True, False])
-    assert "roads.csv: 1 row left out for having no line: 4." in imported.notes
+    assert "roads.csv: 1 row left out for having no length: 4." in [remark.text for remark in imported.summary]
 
 
 def test_a_park_is_served_where_it_is_nearest_a_road(town):

@@ -3,12 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import shapely
 
 from reclaimed_planner.files.reading.features import ids_of
 from reclaimed_planner.files.reading.layer import Findings
 from reclaimed_planner.files.reading.table import Table
-from reclaimed_planner.files.spelling import closest, counted, listed, suggestion
+from reclaimed_planner.files.spelling import closest, listed, suggestion
 from reclaimed_planner.geo.ground import is_flat, sample_ground, site_levels
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.sites import Site
@@ -69,10 +68,6 @@ def note_ground(project: Project, findings: Findings) -> None:
         findings.notes.append("There is no terrain and no elevation, so the ground is taken as flat.")
     elif project.terrain is None:
         findings.notes.append("There is no terrain, so hills between the plants and customers are not seen.")
-    else:
-        xy, owner = shapely.get_coordinates(project.roads.lines, return_index=True)
-        if bare := len(np.unique(owner[np.isnan(sample_ground(project.terrain, project.crs, xy))])):
-            findings.notes.append(f"The terrain has no level for part or all of {counted(bare, 'road')}.")
 
 
 def note_start_years(project: Project, source: str, findings: Findings) -> None:

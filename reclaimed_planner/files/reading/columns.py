@@ -2,16 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 from reclaimed_planner.files.reading.layer import Cell, Findings, Layer
 from reclaimed_planner.files.reading.roles import COORDINATE, Column, Role, Unit
-from reclaimed_planner.files.spelling import closest, listed
+from reclaimed_planner.files.spelling import closest, listed, suggestion
+from reclaimed_planner.model.errors import InputError
 
 _REMARK = re.compile(r"\s*[(\[].*[)\]]\s*$")
-_FILLER = re.compile(r"(?<=[\W_])(?:per|in)(?=[\W_])")
+_FILLER = re.compile(r"(?<=[\W_])(?:per|in)(?=[\W_]+[^\W_])")  # a last "in" is inches
 
 
 @dataclass(frozen=True)
@@ -28,22 +29,33 @@ Choices = Mapping[str, Choice]
 def guess_columns(layer: Layer, role: Role, findings: Findings) -> dict[str, Choice]:
     choices: dict[str, Choice] = {}
     for column in role.columns:
-        ranked = _candidates(layer, column)
+        ranked = _asked(layer, column) if column.name in layer.options.columns else _candidates(layer, column)
         if not ranked:
             continue
         rank, choice = ranked[0]
+        if unit := layer.options.units.get("x" if column.name == "y" else column.name):
+            choice = Choice(choice.heading, unit_named(unit, column.units, layer.source))
         rivals = [other.heading for other_rank, other in ranked if other_rank == rank]
         if len(rivals) > 1:
             findings.problems.append(
-                f"{layer.source}: the columns {' and '.join(rivals)} could each be {column.name}. Rename or remove one."
+                f"{layer.source}: the columns {' and '.join(rivals)} could each be {column.name}. "
+                f"Choose one, as in --column {role.name}.{column.name}={_quoted(rivals[0])}."
             )
         if column.units not in ((), COORDINATE) and choice.unit is None and _REMARK.search(_folded(choice.heading)):
             findings.problems.append(
                 f"{layer.source}, column {choice.heading}: the unit is not known. "
-                f"Use one of {', '.join(unit.label for unit in column.units)}."
+                f"With --unit {role.name}.{column.name}=UNIT, give one of {', '.join(u.label for u in column.units)}."
             )
         choices[column.name] = choice
     return choices
+
+
+def unit_named(text: str, units: Sequence[Unit], source: str) -> Unit:
+    for unit in units:
+        if _key(text) in (_key(unit.label), *unit.spellings.split()):
+            return unit
+    choice = f"Use one of {', '.join(unit.label for unit in units)}." if units else "That column takes none."
+    raise InputError(f"{source}: the unit {text!r} is not known. {choice}")
 
 
 def report_columns(layer: Layer, role: Role, choices: Choices, findings: Findings) -> None:
@@ -58,6 +70,7 @@ def report_columns(layer: Layer, role: Role, choices: Choices, findings: Finding
             findings.problems.append(
                 f"{layer.source} has no column {column.name}. "
                 + (_near_miss(column, spare) or f"Its columns are {listed(layer.columns) or 'none'}.")
+                + f" --column {role.name}.{column.name}=HEADING chooses one."
             )
         elif hint := _near_miss(column, spare):
             findings.notes.append(f"{layer.source} has no column {column.name}. {hint}")
@@ -71,9 +84,27 @@ def count_known(headings: Iterable[object], role: Role) -> int:
     return sum(any(_match(text, column) for text in texts) for column in role.columns)
 
 
+def _asked(layer: Layer, column: Column) -> list[tuple[int, Choice]]:
+    """The heading that the user chose, with the unit that it ends in."""
+    asked = layer.options.columns[column.name]
+    if not asked:
+        return []
+    heading = asked if asked in layer.columns else next((h for h in layer.columns if _key(h) == _key(asked)), None)
+    if heading is None:
+        raise InputError(f"{layer.source} has no column {asked!r}. {suggestion(asked, layer.columns)}")
+    endings = {_key(heading[gap.end() :]) for gap in re.finditer(r"[\s_(\[]", heading)}
+    units = [unit for unit in column.units if endings & set(unit.spellings.split())]
+    return [_match(heading, column) or (0, Choice(heading, units[0] if len(units) == 1 else None))]
+
+
+def _quoted(heading: str) -> str:
+    return heading if heading.isidentifier() else f'"{heading}"'
+
+
 def _candidates(layer: Layer, column: Column) -> list[tuple[int, Choice]]:
     """Best first. KML has a blank column `id` beside its names, so a column that holds something is preferred."""
     found = sorted(filter(None, (_match(heading, column) for heading in layer.columns)), key=lambda pair: pair[0])
+    found = [pair for pair in found if pair[1].heading not in layer.options.columns.values() or column.kind == "text"]
     if column.name == "area":  # in a GIS this is more often a polygon's size
         found = [pair for pair in found if not any(map(_has_fraction, layer.columns[pair[1].heading]))]
     return [pair for pair in found if _is_filled(layer, pair[1].heading)] or found

@@ -1,6 +1,5 @@
-"""Tables as the model's roads, plants, customers, areas and water."""
+"""Tables as the model's plants, customers, areas and water."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, TypeVar
@@ -10,11 +9,10 @@ import shapely
 from shapely import GeometryType, MultiPolygon, Polygon
 
 from reclaimed_planner.files.reading.layer import Findings
+from reclaimed_planner.files.reading.summary import Kind, Remark, places_on
 from reclaimed_planner.files.reading.table import Table
 from reclaimed_planner.files.spelling import counted, listed
 from reclaimed_planner.model.arrays import Bools, Floats, Ints, Objects
-from reclaimed_planner.model.errors import InputError
-from reclaimed_planner.model.naming import fresh_ids
 from reclaimed_planner.model.roads import Roads
 from reclaimed_planner.model.sites import Area, Customer, Plant, site_problems
 
@@ -45,40 +43,13 @@ def ids_of(table: Table) -> Sequence[str]:
     return [f"{prefix}{row + 1}" for row in range(len(table.layer))]
 
 
-def make_roads(table: Table, findings: Findings) -> Roads:
-    parts, owner = _parts(table.shapes)
-    usable = (shapely.get_dimensions(parts) == 1) & (shapely.length(parts) > 0)
-    if not usable.any():
-        raise InputError(f"{table.layer.source} holds no lines. Roads are read from their centre lines.")
-    lines, owner = parts[usable], owner[usable]
-    rings = shapely.get_type_id(lines) == GeometryType.LINEARRING
-    lines[rings] = [shapely.LineString(ring.coords) for ring in lines[rings]]
-    _note_rows(table, np.setdiff1d(np.arange(len(table.layer)), owner), "left out for having no line", findings)
-    _note_rows(table, np.flatnonzero(np.bincount(owner) > 1), "split into their parts", findings)
-
-    def column(name: str, default: Any) -> Any:
-        if name not in table.values:
-            return default
-        return np.array([default if value is None else value for value in table.values[name]], dtype=object)[owner]
-
-    return Roads.from_lines(
-        lines,
-        ids=np.array(_distinct(np.array(ids_of(table), dtype=object)[owner].tolist()), dtype=object),
-        road_class=column("class", ""),
-        cost_factor=column("cost_factor", 1.0),
-        forbidden=column("forbidden", False),
-        bridge=column("bridge", False),
-        tunnel=column("tunnel", False),
-    )
-
-
 def make_sites(table: Table, kind: type[_Site], roads: Roads, findings: Findings) -> tuple[_Site, ...]:
     """One site for each row. One drawn as an outline stands at the point of it that is nearest a road."""
     shapes = table.shapes.copy()
     outlined = shapely.get_dimensions(shapes) == 2
     if outlined.any():
         shapes[outlined] = _gates(shapely.boundary(_mended(shapes[outlined])), roads)
-        _note_rows(table, np.flatnonzero(outlined), "placed where the outline is nearest a road", findings)
+        note_rows(table, np.flatnonzero(outlined), "placed where the outline is nearest a road", findings)
     return _sites(table, kind, shapely.bounds(shapes)[:, :2])
 
 
@@ -94,7 +65,7 @@ def make_areas(table: Table, findings: Findings) -> tuple[Area, ...]:
 
 def make_water(table: Table, findings: Findings) -> tuple[Polygon | MultiPolygon, ...]:
     outlines = _outlines(table, findings)
-    _note_rows(table, np.flatnonzero(shapely.is_missing(outlines)), "left out for having no polygon", findings)
+    drop_rows(table, np.flatnonzero(shapely.is_missing(outlines)), "wrong_geometry", "having no polygon", findings)
     return tuple(outline for outline in outlines if outline is not None)
 
 
@@ -136,6 +107,8 @@ def _sites(table: Table, kind: type[_Site], xy: Floats) -> tuple[_Site, ...]:
 
 
 def _gates(outlines: Objects, roads: Roads) -> Objects:
+    if not len(roads):
+        return np.asarray(shapely.point_on_surface(outlines))
     lines = roads.lines if roads.forbidden.all() else roads.lines[~roads.forbidden]
     nearest = lines[shapely.STRtree(lines).nearest(outlines)]
     return np.asarray(shapely.get_point(shapely.shortest_line(outlines, nearest), 0))
@@ -148,7 +121,7 @@ def _outlines(table: Table, findings: Findings) -> Objects:
     shapes[closed] = [Polygon(line.coords) for line in shapes[closed]]
     shapes[shapely.get_dimensions(shapes) != 2] = None
     invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
-    _note_rows(table, np.flatnonzero(invalid), "mended because the outline crossed itself", findings)
+    note_rows(table, np.flatnonzero(invalid), "mended because the outline crossed itself", findings)
     shapes = _mended(shapes)
     shapes[shapely.get_dimensions(shapes) != 2] = None
     return shapes
@@ -158,13 +131,13 @@ def _mended(shapes: Objects) -> Objects:
     shapes = shapes.copy()
     broken = ~shapely.is_valid(shapes) | (shapely.get_type_id(shapes) == GeometryType.GEOMETRYCOLLECTION)
     for row in np.flatnonzero(broken & ~shapely.is_missing(shapes)):
-        parts = _parts(np.array([shapely.make_valid(shapes[row])]))[0]
+        parts = single_parts(np.array([shapely.make_valid(shapes[row])]))[0]
         if len(polygons := parts[shapely.get_dimensions(parts) == 2]):
             shapes[row] = shapely.union_all(polygons)
     return shapes
 
 
-def _parts(shapes: Objects) -> tuple[Objects, Ints]:
+def single_parts(shapes: Objects) -> tuple[Objects, Ints]:
     """Single shapes, and the row that each came from."""
     owner = np.arange(len(shapes))
     while (shapely.get_type_id(shapes) >= GeometryType.MULTIPOINT).any():
@@ -173,25 +146,19 @@ def _parts(shapes: Objects) -> tuple[Objects, Ints]:
     return shapes, owner
 
 
-def _distinct(ids: list[str]) -> list[str]:
-    """Road ids only label the roads, so a blank or repeated one gets a number rather than an error."""
-    taken, seen = set(ids), Counter[str]()
-    if len(taken) == len(ids) and "" not in taken:
-        return ids
-    fresh, result = fresh_ids("R", taken), []
-    for name in ids:
-        label = name or next(fresh)
-        while seen[name] and name and label in taken:
-            seen[name] += 1
-            label = f"{name}-{seen[name]}"
-        seen[name] = seen[name] or 1
-        taken.add(label)
-        result.append(label)
-    return result
-
-
-def _note_rows(table: Table, rows: Ints, what: str, findings: Findings) -> None:
+def note_rows(table: Table, rows: Ints, what: str, findings: Findings) -> None:
     if len(rows):
-        layer = table.layer
-        numbers = listed(layer.rows[row] for row in rows.tolist())
-        findings.notes.append(f"{layer.source}: {counted(len(rows), layer.row_word)} {what}: {numbers}.")
+        findings.notes.append(_about_rows(table, rows, what))
+
+
+def drop_rows(table: Table, rows: Ints, kind: Kind, why: str, findings: Findings, parts: Objects | None = None) -> None:
+    """`parts` are the shapes that go, where these are not the whole rows."""
+    if len(rows):
+        text = _about_rows(table, np.unique(rows), f"left out for {why}")
+        findings.remarks.append(Remark(kind, text, places_on(table.shapes[rows] if parts is None else parts)))
+
+
+def _about_rows(table: Table, rows: Ints, what: str) -> str:
+    layer = table.layer
+    numbers = listed(layer.rows[row] for row in rows.tolist())
+    return f"{layer.source}: {counted(len(rows), layer.row_word)} {what}: {numbers}."

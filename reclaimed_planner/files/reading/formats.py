@@ -28,7 +28,7 @@ def read_layer(path: str | Path, role: Role, options: ReadOptions = _GUESS_ALL) 
     layer = _read(file, role, replace(options, layer=options.layer or layer_name or None))
     try:
         crs = options.crs or layer.crs
-        return replace(layer, crs=standard_crs(crs) if crs else None, decimal=options.decimal)
+        return replace(layer, crs=standard_crs(crs) if crs else None, decimal=options.decimal, options=options)
     except InputError as error:
         raise InputError(f"{layer.source}: {error}") from error
 

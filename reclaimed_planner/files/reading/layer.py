@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
+from reclaimed_planner.files.reading.summary import Remark
 from reclaimed_planner.model.arrays import Objects
 from reclaimed_planner.model.errors import InputError
 
@@ -21,6 +22,10 @@ class ReadOptions:
     separator: str | None = None
     decimal: Literal[".", ","] | None = None
     crs: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The heading of a column, by the model's name for it. A blank leaves the column out."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """The unit of a column, by the model's name for it. That of `x` is also the unit of a drawing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +44,9 @@ class Layer:
     notes: tuple[str, ...] = ()
     problems: tuple[str, ...] = ()
     """Rows that could not be split into the columns, and are left out."""
+    options: ReadOptions = field(default_factory=ReadOptions)
+    unit_m: float | None = None
+    """The length of a drawing's unit, where that is known."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -54,6 +62,7 @@ class Findings:
 
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
 
     @contextmanager
     def gathering(self) -> Iterator[None]:

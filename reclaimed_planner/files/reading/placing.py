@@ -20,6 +20,7 @@ from reclaimed_planner.geo.working_crs import (
 )
 from reclaimed_planner.model.arrays import XY, Floats, Ints
 from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.project import Project
 
 FAR_M = 20_000.0
 _NEAR_M = 1000.0
@@ -52,7 +53,7 @@ def find_frame(
     """The working system: the one asked for, or else the roads' own, unless its units are not true metres."""
     xy = shapely.get_coordinates(roads.shapes)
     if not len(xy):
-        raise InputError(f"{roads.layer.source} holds no roads.")
+        raise InputError(f"{roads.layer.source} holds no {roads.role.name}.")
     stated = [crs for crs in (*(_stated_crs(table) for table in others), terrain_crs) if crs]
     source = _stated_crs(roads) or _unstated_roads_crs(xy, asked, stated)
     if source is None:
@@ -67,6 +68,19 @@ def find_frame(
         )
     likely = tuple(dict.fromkeys(crs for crs in (asked, source, *stated, WGS84) if crs))
     return Frame(working, _bounds(transform_xy(xy, source, working)), likely)
+
+
+def around_project(project: Project, likely: Sequence[str] = ()) -> Frame:
+    """The frame of what a project already holds."""
+    outlines = np.array([*(area.outline for area in project.areas), *project.water], dtype=object)
+    parts = [
+        shapely.get_coordinates(project.roads.lines),
+        np.array([site.xy for site in project.sites.values()]).reshape(-1, 2),
+        *(pipe.route.xy for pipe in project.existing),
+    ]
+    xy = np.concatenate(parts) if any(map(len, parts)) else shapely.get_coordinates(outlines)
+    systems = (project.crs, project.terrain and project.terrain.crs, WGS84) if project.crs else ()
+    return Frame(project.crs, _bounds(xy), tuple(likely or (crs for crs in systems if crs)))
 
 
 def place_table(table: Table, frame: Frame, findings: Findings) -> Table:

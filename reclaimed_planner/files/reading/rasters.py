@@ -9,10 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from reclaimed_planner.files.limits import check_cells
 from reclaimed_planner.files.reading.archive import unzipped
+from reclaimed_planner.files.reading.columns import unit_named
 from reclaimed_planner.files.reading.features import LAND_LEVELS_M
-from reclaimed_planner.files.reading.layer import Findings
+from reclaimed_planner.files.reading.layer import Findings, ReadOptions
 from reclaimed_planner.files.reading.placing import Frame
+from reclaimed_planner.files.reading.roles import LEVEL
 from reclaimed_planner.files.spelling import counted
 from reclaimed_planner.geo.crs import transform_xy
 from reclaimed_planner.geo.working_crs import (
@@ -27,7 +30,6 @@ from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.terrain import Terrain
 from reclaimed_planner.model.units import FOOT_M
 
-MOST_CELLS = 250_000_000
 _KEPT_WHOLE_CELLS = 1_000_000
 _MARGIN_M = 1000.0
 _RASTERS = (".tif", ".tiff", ".asc", ".hgt", ".img", ".bil", ".dem")
@@ -51,29 +53,33 @@ def open_tiles(paths: Sequence[str | Path]) -> Iterator[Tiles]:
         yield [stack.enter_context(_opened(file)) for file in files]
 
 
-def stated_crs(tiles: Tiles) -> str | None:
+def stated_crs(tiles: Tiles, options: ReadOptions) -> str | None:
+    if options.crs:
+        return standard_crs(options.crs)
     return standard_crs(tiles[0].crs.to_wkt()) if tiles and tiles[0].crs else None
 
 
-def read_terrain(tiles: Tiles, frame: Frame, findings: Findings) -> Terrain:
+def read_terrain(tiles: Tiles, frame: Frame, options: ReadOptions, findings: Findings) -> Terrain:
     """The grid in its own system. A large one is cut down to the frame and a margin."""
     name, first = _name(tiles[0]), tiles[0]
     boxes = [_box(tile, first) for tile in tiles]
     whole = (*np.min(boxes, axis=0)[:2].tolist(), *np.max(boxes, axis=0)[2:].tolist())
-    crs = _crs(tiles, whole, frame, findings)
+    crs = _crs(tiles, stated_crs(tiles, options), whole, frame, findings)
+    asked = options.units.get("elevation_m")
+    unit_m = unit_named(asked, LEVEL, name).factor if asked else None
     window = whole
     if _cells(whole) > _KEPT_WHOLE_CELLS:
         window = _overlap(whole, _window(first, crs, frame, _MARGIN_M))
         if window != whole:
             findings.notes.append(f"{name} was cut down to the town and {_MARGIN_M:,.0f} m around it.")
-    if _cells(window) > MOST_CELLS:
-        raise InputError(f"{name} has more than {MOST_CELLS:,} cells over the town. Resample it to larger cells.")
+    check_cells(name, _cells(window))
     left, top, right, bottom = window
     levels = np.full((bottom - top, right - left), np.nan, dtype=np.float32)
     for tile, box in zip(tiles, boxes, strict=True):
         if _cells(part := _overlap(window, box)):
             target = levels[part[1] - top : part[3] - top, part[0] - left : part[2] - left]
-            np.copyto(target, _levels(tile, part, box, crs, findings), where=np.isnan(target))
+            factor = unit_m or _metres_per_level(tile, crs, findings)
+            np.copyto(target, _levels(tile, part, box, factor, findings), where=np.isnan(target))
     a, b, c, d, e, f = first.transform[:6]
     c, f = c + a * left + b * top, f + d * left + e * top
     if e > 0 and b == d == 0:  # rows from the south
@@ -98,8 +104,8 @@ def _opened(path: Path) -> Any:
     return tile
 
 
-def _crs(tiles: Tiles, whole: _Window, frame: Frame, findings: Findings) -> str | None:
-    name, stated = _name(tiles[0]), stated_crs(tiles)
+def _crs(tiles: Tiles, stated: str | None, whole: _Window, frame: Frame, findings: Findings) -> str | None:
+    name = _name(tiles[0])
     if frame.crs is None and is_geographic(stated):
         raise InputError(f"{name} is in longitude and latitude, but the roads state no coordinate system.")
     for crs in [stated] if stated else [*frame.likely, frame.crs]:
@@ -109,7 +115,7 @@ def _crs(tiles: Tiles, whole: _Window, frame: Frame, findings: Findings) -> str 
             return crs
     raise InputError(
         f"{name} and the roads lie apart: the terrain covers none of them. "
-        "Check the coordinate systems, and that longitude and latitude are not swapped."
+        "Check the coordinate systems (--layer-crs terrain=CODE), and that longitude and latitude are not swapped."
     )
 
 
@@ -134,7 +140,7 @@ def _window(tile: Any, crs: str | None, frame: Frame, margin_m: float) -> _Windo
     return math.floor(cols.min()) - 1, math.floor(rows.min()) - 1, math.ceil(cols.max()) + 1, math.ceil(rows.max()) + 1
 
 
-def _levels(tile: Any, part: _Window, box: _Window, crs: str | None, findings: Findings) -> Any:
+def _levels(tile: Any, part: _Window, box: _Window, unit_m: float, findings: Findings) -> Any:
     from rasterio.errors import RasterioError
 
     window = ((part[1] - box[1], part[3] - box[1]), (part[0] - box[0], part[2] - box[0]))
@@ -143,7 +149,7 @@ def _levels(tile: Any, part: _Window, box: _Window, crs: str | None, findings: F
     except RasterioError as error:
         raise InputError(f"{_name(tile)} is damaged or cut short.") from error
     with np.errstate(over="ignore"):
-        levels = (levels * tile.scales[0] + tile.offsets[0]) * _metres_per_level(tile, crs, findings)
+        levels = (levels * tile.scales[0] + tile.offsets[0]) * unit_m
     if impossible := int((wrong := (levels < LAND_LEVELS_M[0]) | (levels > LAND_LEVELS_M[1])).sum()):
         findings.notes.append(f"{_name(tile)}: {counted(impossible, 'cell')} with an impossible level taken as empty.")
         levels[wrong] = np.nan
@@ -157,7 +163,7 @@ def _metres_per_level(tile: Any, crs: str | None, findings: Findings) -> float:
         stated = FOOT_M if any(word in unit for word in ("ft", "foot", "feet")) else {"cm": 0.01}.get(unit, 1.0)
     factor = stated or metres_per_unit(crs)
     if factor != 1:
-        why = "as the file states" if stated else "assumed because its coordinates are in that unit"
+        why = "as the file states" if stated else "that of its coordinates; --unit terrain=m says otherwise"
         findings.notes.append(f"{_name(tile)}: levels were converted from a unit of {factor:.4f} m, {why}.")
     return factor
 

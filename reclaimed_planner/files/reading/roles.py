@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from reclaimed_planner.model.units import FOOT_M, PSI_PER_FOOT, US_GALLON_M3
+from reclaimed_planner.model.units import FOOT_M, INCH_MM, PSI_PER_FOOT, US_GALLON_M3
 
 _DAY_S = 86400
 _PSI_M = FOOT_M / PSI_PER_FOOT
@@ -48,6 +48,17 @@ PRESSURE = (
     Unit("MPa", 1000 * _KPA_M, "mpa"),
 )
 PRICE_PER_VOLUME = (Unit("per m³", 1, "m3"), Unit("per kgal", 1 / (1000 * US_GALLON_M3), "kgal"))
+DIAMETER = (
+    Unit("mm", 1, "mm millimetres millimeters"),
+    Unit("in", INCH_MM, "in inch inches"),
+    Unit("cm", 10, "cm"),
+    Unit("m", 1000, "metres meters"),  # a Shapefile cuts diameter_mm down to diameter_m
+)
+_CURRENCIES = ("", "usd", "eur", "gbp", "jpy", "yen", "aud", "cad", "brl", "inr", "rs", "r", "chf", "cny", "円")
+PRICE_PER_LENGTH = tuple(
+    Unit(f"per {unit}", factor, " ".join(money + word for money in _CURRENCIES for word in words.split()))
+    for unit, factor, words in (("m", 1.0, "m metre meter"), ("ft", 1 / FOOT_M, "ft foot lf"))
+)
 
 
 @dataclass(frozen=True)
@@ -142,3 +153,29 @@ AREAS = Role(
     ("area", "zone", "district"),
 )
 WATER = Role("water", (2,), (_WKT,), ("water", "river", "lake"))
+_DIAMETER = "diameter diam dia dn size nominaldiameter pipesize pipediameter diameterm 口径"
+_ROUGHNESS = Column("roughness", "number", "roughness rough cfactor cvalue hazenwilliamsc hwc")
+EXISTING = Role(
+    "existing",
+    (1,),
+    (
+        Column("id", "text", "id pipeid assetid facilityid name"),
+        _WKT,
+        Column("diameter_mm", "number", f"bore internaldiameter {_DIAMETER}", DIAMETER, required=True),
+        _ROUGHNESS,
+    ),
+    ("existing", "pipe", "main"),
+)
+CATALOGUE = Role(
+    "catalogue",
+    (),
+    (
+        Column("diameter_mm", "number", _DIAMETER, DIAMETER, required=True),
+        Column("price_per_m", "number", "price cost unitprice unitcost rate 単価", PRICE_PER_LENGTH, required=True),
+        Column("bore_mm", "number", "bore internaldiameter insidediameter innerdiameter 内径", DIAMETER),
+        _ROUGHNESS,
+        Column("name", "text", "name label description 名称"),
+    ),
+    ("catalog", "price", "size"),
+)
+ROLES = {role.name: role for role in (ROADS, PLANTS, CUSTOMERS, AREAS, WATER, EXISTING, CATALOGUE)}

@@ -58,13 +58,22 @@ def read_table(layer: Layer, role: Role, findings: Findings, choices: Choices | 
             findings.problems += [f"{layer.place(row, choice.heading)}: {cause}." for row, cause in faults.items()]
             reported |= {(row, name) for row in faults}
             if choice.unit is not None and choice.unit.factor != 1 and name not in ("x", "y"):
-                values[name] = [None if value is None else value * choice.unit.factor for value in values[name]]
-    shapes, crs = _shapes(layer, choices, values, reported, findings)
+                values[name] = [
+                    None if value is None else _converted(value, choice.unit.factor) for value in values[name]
+                ]
+    nowhere = np.full(len(layer), None), None
+    shapes, crs = _shapes(layer, choices, values, reported, findings) if role.dimensions else nowhere
     return Table(layer, role, choices, values, shapes, crs, frozenset(reported))
+
+
+def _converted(value: float, factor: float) -> float:
+    return float(f"{value * factor:.12g}")  # so that 6 in is 152.4 mm, and not 152.39999999999998
 
 
 def _one_position(layer: Layer, role: Role, choices: Choices) -> Choices:
     """A row may give its place in several ways. Keep the best."""
+    if not role.dimensions:
+        return choices
     ways = [("WKT",), ("lon", "lat"), ("x", "y")]
     best = () if layer.geometry is not None else next((way for way in ways if set(way) <= set(choices)), None)
     if best is None:
