@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
+from reclaimed_planner.geo.groups import connected_groups
 from reclaimed_planner.hydraulics.network import build_network
 from reclaimed_planner.model.arrays import Floats, Ints
 from reclaimed_planner.model.errors import InputError
@@ -50,17 +51,21 @@ def customers_to_serve(project: Project) -> list[Customer]:
     return [c for c in project.customers if not c.excluded and (c.start_year or last_year) <= last_year]
 
 
-def kept_by_plant(project: Project, base: Plan | None) -> dict[str, list[Pipe]]:
-    """The locked and existing pipes, each with the plant that feeds it, or else the nearest."""
+def kept_by_plant(project: Project, plan: Plan) -> dict[str, list[Pipe]]:
+    """Each pipe goes with the plant that is nearest along the pipes, or if none is, nearest to its piece of network."""
     kept: dict[str, list[Pipe]] = {plant.id: [] for plant in project.plants}
-    if base is not None:
-        network = build_network(project, base)
-        for row, pipe in enumerate(network.plan.pipes):
-            if pipe.locked or pipe.existing:
-                plant = network.forest.plant[network.start[row]]
-                if plant < 0:
-                    plant = np.hypot(*(network.node_xy[: network.plant_count] - pipe.route.first).T).argmin()
-                kept[project.plants[plant].id].append(pipe)
+    if not plan.pipes:
+        return kept
+    network = build_network(project, plan)
+    start, end, plants, count = network.start, network.end, network.plant_count, len(network.level_m)
+    graph = coo_array((network.length_m, (start, end)), shape=(count, count)).tocsr()
+    source = dijkstra(graph, False, np.arange(plants), return_predecessors=True, min_only=True)[2]
+    group, gap_m = connected_groups(count, start, end), np.full((count, plants), np.inf)
+    np.minimum.at(gap_m, group, np.hypot(*(network.node_xy[:, None] - network.node_xy[:plants]).transpose(2, 0, 1)))
+    plant_of = np.where(source >= 0, source, gap_m.argmin(axis=1)[group])
+    for pipe, a, b in zip(network.plan.pipes, start.tolist(), end.tolist(), strict=True):
+        if plant_of[a] == plant_of[b]:  # one that joins two plants' shares is of no use to either tree
+            kept[project.plants[plant_of[a]].id].append(pipe)
     return kept
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from reclaimed_planner.geo.groups import connected_groups
 from reclaimed_planner.geo.noding import cut_segments, weld
@@ -22,7 +23,7 @@ _OFF_TERRAIN_FACTOR = 10.0  # pressure cannot be checked there, so such a road i
 
 @dataclass(frozen=True, eq=False)
 class Corridors:
-    """A graph whose edges run from fork to fork. A plant or customer is a leaf, unless a kept pipe passes through."""
+    """A graph whose edges run from fork to fork. A plant or customer is a leaf, unless it meets a kept pipe."""
 
     plant: Plant
     node_of: Mapping[str, int]
@@ -62,7 +63,10 @@ def find_corridors(
         places |= {pipe.start: pipe.route.first, pipe.end: pipe.route.last}
     names, xy = list(places), np.array(list(places.values()), dtype=float)
     is_site = np.array([name in project.sites for name in names])
-    graph, node = _connect(streets_of(project), xy, is_site, project.settings.map.max_connection_m)
+    longest_m, old = project.settings.map.max_connection_m, {n for p in kept if p.existing for n in (p.start, p.end)}
+    graph, node = _connect(streets_of(project), xy, is_site, longest_m)
+    is_old = np.array([name in old for name in names])
+    graph = _tap_mains(graph, node[is_site & ~is_old], node[is_old], longest_m)
     node_of = dict(zip(names, node.tolist(), strict=True))
     ends = np.array([(node_of[pipe.start], node_of[pipe.end]) for pipe in kept], dtype=np.int64).reshape(-1, 2)
     return _contract(graph, plant, node_of, tuple(kept), ends)
@@ -96,6 +100,18 @@ def _connect(streets: Streets, xy: Floats, is_site: Bools, longest_m: float) -> 
     u, v, factor = np.append(u, own[near]), np.append(v, tap_node), np.append(factor, np.ones(len(near)))
     real = (all_xy[u] != all_xy[v]).any(axis=1)
     return _Steps(all_xy, u[real], v[real], factor[real]), own
+
+
+def _tap_mains(steps: _Steps, sites: Ints, mains: Ints, longest_m: float) -> _Steps:
+    """A site that is nearer to a node of the existing pipes than to its road may connect straight to that node."""
+    if not len(sites) or not len(mains):
+        return steps
+    to_road_m = np.full(len(steps.xy), longest_m)
+    np.minimum.at(to_road_m, steps.a, lengths_of(steps.xy[steps.b] - steps.xy[steps.a]))
+    gap_m, nearest = KDTree(steps.xy[mains]).query(steps.xy[sites])
+    direct = (gap_m > 0) & (gap_m < to_road_m[sites])
+    a, b = np.append(steps.a, sites[direct]), np.append(steps.b, mains[np.asarray(nearest)[direct]])
+    return _Steps(steps.xy, a, b, np.append(steps.factor, np.ones(len(a) - len(steps.a))))
 
 
 def _best_component(streets: Streets, xy: Floats, longest_m: float) -> int:

@@ -1,13 +1,15 @@
 """What a tree's pipes have to do, whatever their sizes: the flows, the years and the heads that are needed."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reclaimed_planner.hydraulics.headloss import loss_per_m, velocity_ms
-from reclaimed_planner.hydraulics.network import Network, catalogue_hydraulics
+from reclaimed_planner.hydraulics.network import Network, build_network, catalogue_hydraulics
 from reclaimed_planner.model.arrays import Bools, Floats, Ints
 from reclaimed_planner.model.plan import Plan
+from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.settings import Settings
 from reclaimed_planner.scoring.costs import annuity_shares, cost_per_m_of_head, kw_per_m_of_head
 
@@ -47,6 +49,16 @@ def find_duty(network: Network) -> Duty:
         station_cost=kw_per_m_of_head(settings, flow[plants]) * station_share * (settings.pumps.price_per_kw or 0.0),
         top_head_m=_top_heads(network),
     )
+
+
+def duty_without(project: Project, plan: Plan, aside: Collection[str]) -> Duty:
+    """Without these pipes, the plan must be a forest."""
+    return find_duty(build_network(project, plan.with_pipes(pipe for pipe in plan.pipes if pipe.id not in aside)))
+
+
+def with_changes(plan: Plan, part: Plan) -> Plan:
+    """The plan with some of its pipes as they are in `part`."""
+    return plan.with_pipes(part.pipe(pipe.id) if pipe.id in part.pipe_index else pipe for pipe in plan.pipes)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,10 @@ import numpy as np
 from reclaimed_planner.hydraulics.forest import Forest, grow_forest
 from reclaimed_planner.model.arrays import Floats, Ints
 from reclaimed_planner.model.naming import fresh_ids
-from reclaimed_planner.model.plan import Pipe, Route
+from reclaimed_planner.model.plan import Pipe, Plan, Route
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.planning.corridors import Corridors
+from reclaimed_planner.planning.existing import without_spare_taps
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +27,9 @@ class Tree:
         return grow_forest(corridors.node_count + 1, 1, a + 1, b + 1)
 
 
-def lay_pipes(project: Project, trees: Sequence[Tree], kept: Sequence[Pipe] = ()) -> tuple[Pipe, ...]:
+def lay_out(project: Project, kept: Plan, trees: Sequence[Tree]) -> Plan:
     """A pipe from each fork to the next, numbered outwards from the plants. Sizes and years are still to choose."""
-    taken = {name for pipe in kept for name in (pipe.id, pipe.start, pipe.end)} | set(project.sites)
+    taken = {name for pipe in kept.pipes for name in (pipe.id, pipe.start, pipe.end)} | set(project.sites)
     # Not "P": plants are often numbered so, and a violation names its place by id alone.
     pipe_ids, junction_ids = fresh_ids("L", taken), fresh_ids("J", taken)
     size, year = project.settings.catalogue[-1].diameter_mm, project.settings.horizon.first_year
@@ -37,7 +38,13 @@ def lay_pipes(project: Project, trees: Sequence[Tree], kept: Sequence[Pipe] = ()
         for tree in trees
         for start, end, route in _runs(tree, junction_ids)
     ]
-    return (*laid, *kept)
+    return without_spare_taps(project, kept.with_pipes((*laid, *kept.pipes)))
+
+
+def unused_pipes(kept: Plan, trees: Sequence[Tree]) -> set[str]:
+    """Kept pipes that the trees do without. They stay in the plan, where they may close loops."""
+    used = {tree.corridors.kept[row].id for tree in trees for row in tree.corridors.kept_row[tree.edges] if row >= 0}
+    return set(kept.pipe_index) - used
 
 
 def _runs(tree: Tree, junction_ids: Iterator[str]) -> Iterator[tuple[str, str, Route]]:

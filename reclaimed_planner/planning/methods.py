@@ -10,10 +10,9 @@ from reclaimed_planner.model.naming import fresh_ids
 from reclaimed_planner.model.plan import Plan
 from reclaimed_planner.model.progress import Progress, ignore_progress, part_of
 from reclaimed_planner.model.project import Project
-from reclaimed_planner.model.words import listed
 from reclaimed_planner.planning.duty import find_duty
 from reclaimed_planner.planning.watch import Watch
-from reclaimed_planner.scoring.score import score_network
+from reclaimed_planner.scoring.score import score_plan
 
 METHODS: Mapping[str, str] = {
     "optimal": "Layout, diameters and pump heads searched together for the least life-cycle cost",
@@ -35,12 +34,13 @@ def make_plan(
 ) -> Plan:
     """`assignment` overrides the settings area by area; "auto" chooses every plant within the capacities.
 
-    The locked and existing pipes and the pinned heads of `base` are kept. When the time limit ends, or `progress`
-    raises `Cancelled` after a first plan has been found, the optimal method returns its best plan so far.
+    It grows from the project's existing pipes. Of `base`, the locked and existing pipes, their valves and boosters and
+    the pinned heads are kept. When the time limit ends, or `progress` raises `Cancelled` after a first plan has been
+    found, the optimal method returns its best plan so far.
     """
     from reclaimed_planner.planning.assignment import asked_assignment, form_districts, kept_by_plant
-    from reclaimed_planner.planning.classic import shortest_tree, size_by_formula
-    from reclaimed_planner.planning.layout import lay_pipes
+    from reclaimed_planner.planning.classic import shortest_tree, size_classically
+    from reclaimed_planner.planning.existing import staying, with_taps
     from reclaimed_planner.planning.optimal import improve_plan
     from reclaimed_planner.planning.search.assigning import choose_districts
 
@@ -50,7 +50,8 @@ def make_plan(
         raise InputError("A plan needs at least one plant and one customer.")
     watch, first = Watch(progress, time_limit_s), part_of(progress, 0, 0.3 if method == "optimal" else 1)
     first(0.0, "Connecting customers to the roads")
-    kept = kept_by_plant(project, base)
+    stays = with_taps(project, staying(project, base))
+    kept = kept_by_plant(project, stays)
     if assignment == AUTO:
         districts, chosen = choose_districts(project, kept, watch, part_of(first, 0.05, 0.7))
     else:
@@ -64,9 +65,9 @@ def make_plan(
     ]
     first(0.95, "Sizing pipes")
     name = name or next(fresh_ids("Plan ", {plan.name for plan in project.plans}))
-    pipes = lay_pipes(project, trees, [pipe for pipes in kept.values() for pipe in pipes])
-    classic = size_by_formula(project, Plan(name, method, pipes, base.pinned_head_m if base else {}, chosen))
-    return improve_plan(project, classic, districts, trees, watch) if method == "optimal" else classic
+    stays = Plan(name, method, stays.pipes, stays.pinned_head_m, chosen, regulators=stays.regulators)
+    classic = size_classically(project, stays, trees)
+    return improve_plan(project, stays, classic, districts, trees, watch) if method == "optimal" else classic
 
 
 def size_pipes(
@@ -74,32 +75,27 @@ def size_pipes(
 ) -> Plan:
     """The cheapest diameters and years for the plan's layout. Locked pipes and pinned heads stay as they are.
 
-    Where no sizing keeps every limit, the plan keeps as many as it can, and `sizing_conflicts` says why.
+    So do valves and boosters. An existing pipe may get a parallel one. Where no sizing keeps every limit, the plan
+    keeps as many as it can, and `sizing_conflicts` says why.
     """
+    from reclaimed_planner.planning.finishing import finish_plan
     from reclaimed_planner.planning.sizing.exact import merit, scored, size_exactly, with_bound
+    from reclaimed_planner.planning.sizing.opening import pipes_to_set_aside
 
-    watch, network = Watch(progress, time_limit_s), build_network(project, replace(plan, method="sized"))
-    forest = network.forest
-    if not len(forest.fed):
+    watch, before = Watch(progress, time_limit_s), score_plan(project, replace(plan, method="sized"))
+    if not len(before.network.forest.fed):
         raise InputError(f"{plan.name} has no pipe that starts from a plant, so there is nothing to size.")
-    if not forest.is_tree:
-        feeds = set(forest.feed.tolist())
-        closing = [
-            p.id for n, p in enumerate(network.plan.pipes) if n not in feeds and forest.plant[network.start[n]] >= 0
-        ]
-        raise InputError(
-            f"Only a tree can be sized, and {plan.name} has loops or joins plants. "
-            f"Deleting {listed(closing)} would make it one."
-        )
+    aside = pipes_to_set_aside(before)
     progress(0.1, "Sizing pipes")
     watch.report(0.2, "Sizing pipes")
-    score, bound = scored(project, size_exactly(project, network.plan, should_stop=watch.is_over))
-    return with_bound(min(score, score_network(network), key=merit), bound)
+    score, bound = scored(project, size_exactly(project, before.plan, aside=aside, should_stop=watch.is_over))
+    return with_bound(min(finish_plan(score, plan.regulators, watch.is_over), before, key=merit), bound)
 
 
 def sizing_conflicts(project: Project, plan: Plan) -> tuple[str, ...]:
     """Sentences that name the customers and limits which no sizing of this tree can meet. None for a loop."""
+    from reclaimed_planner.planning.existing import free_parallels, without_pipes
     from reclaimed_planner.planning.sizing.conflicts import find_conflicts
 
-    network = build_network(project, plan)
+    network = build_network(project, without_pipes(plan, free_parallels(plan)))
     return find_conflicts(find_duty(network)) if network.forest.is_tree else ()

@@ -10,7 +10,7 @@ from reclaimed_planner.geo.ground import sample_ground
 from reclaimed_planner.geo.groups import connected_groups
 from reclaimed_planner.geo.segments import lengths_of
 from reclaimed_planner.hydraulics.headloss import loss_per_m
-from reclaimed_planner.hydraulics.network import build_network, catalogue_hydraulics
+from reclaimed_planner.hydraulics.network import Network, build_network, catalogue_hydraulics
 from reclaimed_planner.hydraulics.supply import CustomerTable, tabulate_customers, tabulate_plants
 from reclaimed_planner.model.arrays import Bools, Floats, Ints
 from reclaimed_planner.model.plan import Plan
@@ -71,6 +71,8 @@ def survey_landscape(project: Project, corridors: Corridors) -> Landscape:
     edges["length"], edges["weight"], edges["kind"] = corridors.length_m, corridors.weight_m, corridors.kept_row + 1
     edges["year"] = np.array([*(p.year * (not p.existing) for p in corridors.kept), 0])[corridors.kept_row]
     edges["year"] -= project.settings.horizon.first_year
+    kept = build_network(project, Plan("", pipes=corridors.kept))
+    edges["weight"] += np.append(kept.weighted_m, 0.0)[corridors.kept_row]
     crest_m, edges["crest_share"] = _crests(project, corridors)
     edges["crest"] = np.fmax(crest_m + project.settings.criteria.min_route_pressure_m - level_m, NO_NEED)
     return Landscape(
@@ -80,7 +82,7 @@ def survey_landscape(project: Project, corridors: Corridors) -> Landscape:
         customers=tabulate_customers(project),
         node=np.array([corridors.node_of.get(customer.id, -1) for customer in project.customers], dtype=np.int64),
         edges=edges,
-        sizes=_sizes(project, corridors),
+        sizes=_sizes(kept),
         plant_level_m=level_m,
         max_head_m=float(plants.max_head_m[plant]),
         production_per_m3=float(plants.production_per_m3[plant]),
@@ -107,7 +109,9 @@ def set_task(landscape: Landscape, customers: Sequence[int] | Ints, rough_cost: 
     top_m = top_m if top_m >= 0 else landscape.max_head_m
     edges = landscape.edges.copy()
     cleared_m = top_m - _FRICTION_ALLOWANCE * max(top_m, 10.0)
-    edges["toll"] = _tolls(landscape.corridors, edges["crest"] > top_m, landscape.node[rows]) * rough_cost
+    onto_hill, barred = _climbs(landscape.corridors, edges["crest"] > top_m, landscape.node[rows])
+    booster_cost = settings.equipment.booster_price * annuity_shares(settings, settings.equipment.life_years)[0]
+    edges["toll"] = onto_hill * booster_cost + barred * rough_cost * _BAR
     edges["crest"] = np.where(edges["crest"] > top_m, cleared_m, edges["crest"])
     beyond_limits = int(((need_m > top_m) | too_low).sum())
     need_m = np.where(need_m > top_m, cleared_m, need_m)
@@ -122,17 +126,18 @@ def set_task(landscape: Landscape, customers: Sequence[int] | Ints, rough_cost: 
     return Task(landscape, rows, sites, costing, volume_m3 * landscape.production_per_m3, beyond_limits)
 
 
-def _tolls(corridors: Corridors, too_high: Bools, customers: Ints) -> Floats:
-    """Ground that no pump head can clear is barred, or only fined where some customer cannot be reached without it."""
+def _climbs(corridors: Corridors, too_high: Bools, customers: Ints) -> tuple[Bools, Bools]:
+    """Of the edges that the plant's pump cannot clear: those that lead up towards a customer, and those of no use."""
     if not too_high.any():
-        return np.zeros(len(too_high))
+        return too_high, too_high
     a, b, count = corridors.a, corridors.b, corridors.node_count
     low = connected_groups(count, a[~too_high], b[~too_high])
     beyond = low != low[corridors.root]
     inner = beyond[a] & beyond[b]
     hill = connected_groups(count, a[inner], b[inner])
     has_customer = np.isin(hill, hill[customers[beyond[customers]]])
-    return np.asarray(too_high * np.where(has_customer[a] | has_customer[b], _FINE, _BAR))
+    useful = has_customer[a] | has_customer[b]
+    return too_high & useful & ~inner, too_high & ~useful
 
 
 def _pumping(landscape: Landscape, rows: Ints, need_m: Floats) -> Floats:
@@ -158,14 +163,20 @@ def _crests(project: Project, corridors: Corridors) -> tuple[Floats, Floats]:
     return ground[highest], (along[highest] - along[first]) / (along[last] - along[first])
 
 
-def _sizes(project: Project, corridors: Corridors) -> Floats:
-    """Roads may take any size; a kept pipe has only its own. The last option of each kind carries most."""
-    settings, kept = project.settings, build_network(project, Plan("", pipes=corridors.kept))
+def _sizes(kept: Network) -> Floats:
+    """Roads may take any size. A kept pipe has its own, and if it exists, any size beside it. The last carries most."""
+    settings = kept.settings
     new = _hydraulics(settings, *catalogue_hydraulics(settings))
     new[:, 0] = [size.price_per_m for size in settings.catalogue]
     new = new[np.argsort(new[:, 2], kind="stable")]
-    own = _hydraulics(settings, kept.bore_m, kept.roughness)
-    return np.concatenate([new[None], np.repeat(own[:, None], len(new), axis=1)])
+    own = _hydraulics(settings, kept.bore_m, kept.roughness)[:, None]
+    if not kept.existing.any():
+        return np.concatenate([new[None], np.repeat(own, len(new), axis=1)])
+    old_pull, new_pull = own[..., 1] ** (-1 / EXPONENT), new[:, 1] ** (-1 / EXPONENT)
+    most = (old_pull + new_pull) * np.minimum(own[..., 2] / old_pull, new[:, 2] / new_pull)
+    pairs = np.stack(np.broadcast_arrays(new[:, 0], (old_pull + new_pull) ** -EXPONENT, most), axis=-1)
+    doubled = np.concatenate([own, np.where(kept.existing[:, None, None], pairs, own)], axis=1)
+    return np.concatenate([np.vstack([new[0], new])[None], doubled])
 
 
 def _hydraulics(settings: Settings, bore_m: Floats, roughness: Floats) -> Floats:

@@ -6,8 +6,10 @@ import numpy as np
 
 from reclaimed_planner.model.units import Units
 from reclaimed_planner.model.words import listed
-from reclaimed_planner.planning.duty import Duty, with_sizes
+from reclaimed_planner.planning.duty import Duty
+from reclaimed_planner.planning.sizing.exact import with_options
 from reclaimed_planner.planning.sizing.problem import Problem, out_of_reach, pose_problem
+from reclaimed_planner.planning.sizing.zoned import steps_of
 from reclaimed_planner.scoring.score import score_plan
 from reclaimed_planner.scoring.wording import describe_problem
 
@@ -18,13 +20,19 @@ _OF_PUMP_HEAD = {"min_pressure", "min_route_pressure", "max_head", "max_pressure
 def find_conflicts(duty: Duty) -> tuple[str, ...]:
     """The widest pipes need the least head and run slowest, so what they cannot cure, no size can."""
     network, units = duty.network, Units(duty.network.settings)
-    size, sentences = np.zeros(len(network.level_m), dtype=np.int64), []
-    for plant in range(network.plant_count):
-        problem = pose_problem(duty, plant)
-        size[problem.nodes] = problem.options.size[problem.widest]
-        sentences += [*_too_high(duty, problem, units), *_too_low(duty, plant, units)]
-    problems = score_plan(network.project, with_sizes(duty, size)).problems
-    others = [describe_problem(problem, units) for problem in problems if problem.worst.kind not in _OF_PUMP_HEAD]
+    posed, sentences, zoned = [pose_problem(duty, plant) for plant in range(network.plant_count)], [], set()
+    for plant, problem in enumerate(posed):
+        if steps_of(duty, problem):
+            zoned |= {network.node_ids[node] for node in problem.nodes}
+            zoned |= {network.plan.pipes[row].id for row in network.forest.feed[problem.nodes[1:]]}
+        else:
+            sentences += [*_too_high(duty, problem, units), *_too_low(duty, plant, units)]
+    widest = score_plan(network.project, with_options(network.plan, duty, [(each, each.widest) for each in posed]))
+    others = [
+        describe_problem(problem, units)
+        for problem in widest.problems
+        if problem.worst.kind not in _OF_PUMP_HEAD or problem.worst.at in zoned or problem.place == "regulator"
+    ]
     return (*sentences, *(f"Whatever the sizes: {sentence}" for sentence in others))
 
 

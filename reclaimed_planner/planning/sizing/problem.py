@@ -10,6 +10,7 @@ from reclaimed_planner.hydraulics.headloss import loss_per_m
 from reclaimed_planner.hydraulics.network import catalogue_hydraulics
 from reclaimed_planner.model.arrays import Bools, Floats, Ints
 from reclaimed_planner.planning.duty import Duty, PressurePoints, pressure_points, sizes_allowed
+from reclaimed_planner.planning.sizing.parallels import parallel_options
 from reclaimed_planner.scoring.costs import annuity_shares
 
 SLACK_M = 1e-5
@@ -22,6 +23,8 @@ class Options:
     node: Ints
     size: Ints
     """The catalogue row, or -1 for a pipe that stays as it is."""
+    year: Ints
+    """When a pipe of that size is laid beside an existing one, and -1 for any other option."""
     cost: Floats
     loss_m: Floats
     """By option and year."""
@@ -78,7 +81,8 @@ class Problem:
         return np.add.reduceat(self.options.loss_m * shares[:, None], self.first_option[:-1])
 
 
-def pose_problem(duty: Duty, plant: int) -> Problem:
+def pose_problem(duty: Duty, plant: int, may_double: Bools | None = None) -> Problem:
+    """`may_double` marks the nodes whose existing pipes may get parallel ones; otherwise all may."""
     network = duty.network
     nodes = network.forest.order[network.forest.plant[network.forest.order] == plant]
     local = np.full(len(network.level_m), -1)
@@ -92,7 +96,7 @@ def pose_problem(duty: Duty, plant: int) -> Problem:
     return Problem(
         nodes=nodes,
         forest=grow_forest(len(nodes), 1, local[network.forest.parent[nodes[1:]]], np.arange(1, len(nodes))),
-        options=_options(duty, nodes),
+        options=_without_dominated(_with_parallels(duty, nodes, _options(duty, nodes), may_double)),
         points=replace(points, node=local[points.node], grade_m=points.grade_m - network.plant_level_m[plant]),
         least_head_m=np.nan_to_num(pinned),
         top_head_m=np.where(np.isnan(pinned), top, pinned),
@@ -140,7 +144,20 @@ def _options(duty: Duty, nodes: Ints) -> Options:
     share = annuity_shares(settings, settings.economics.pipe_life_years)[built]
     cost = np.where(size < 0, 0.0, prices[size] * (network.weighted_m[pipe] * share)[row])
     loss = np.vstack([np.zeros(network.years), slope * network.length_m[pipe[row], None]])
-    return _without_dominated(Options(np.append(0, row + 1), np.append(-1, size), np.append(0.0, cost), loss))
+    return Options(np.append(0, row + 1), np.append(-1, size), np.full(len(loss), -1), np.append(0.0, cost), loss)
+
+
+def _with_parallels(duty: Duty, nodes: Ints, options: Options, may_double: Bools | None) -> Options:
+    network = duty.network
+    is_old = np.append(network.existing, False)
+    is_old[network.regulators.pipe] = False  # a second pipe would pass the valve or booster by
+    local = np.flatnonzero(is_old[network.forest.feed[nodes]] & (True if may_double is None else may_double[nodes]))
+    if not len(local):
+        return options
+    more = parallel_options(duty, nodes[local])
+    stays = ~np.isin(options.node, local[more.overloaded])
+    pairs = zip(fields(options), (local[more.row], more.size, more.year, more.cost, more.loss_m), strict=True)
+    return Options(*(np.concatenate([getattr(options, column.name)[stays], new]) for column, new in pairs))
 
 
 def _without_dominated(options: Options) -> Options:

@@ -4,7 +4,7 @@ The final year has a head at every node. Any other year has only its pump head, 
 been found to set it. Leaving rows out keeps the programme small, and its bound is a lower bound all the same.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -63,6 +63,22 @@ def solve_sizing(problem: Problem, *, should_stop: Callable[[], bool] = lambda: 
     return replace(best, bound=min(best.bound, best.cost))
 
 
+def path_losses(
+    problem: Problem, pick: Ints, nodes: Ints, shares: Floats, years: Ints
+) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """For one row each, the terms that take away the loss from the plant to a point that far down a node's pipe."""
+    options = problem.options
+    for row, (node, share) in enumerate(zip(nodes.tolist(), shares, strict=True)):
+        part = np.zeros(len(problem.nodes))
+        part[problem.forest.path_to(node)], part[node] = 1, share
+        on_path = np.flatnonzero(part[options.node])
+        yield (
+            np.full(len(on_path), row),
+            pick[on_path],
+            -options.loss_m[on_path, years[row]] * part[options.node[on_path]],
+        )
+
+
 class _Model:
     def __init__(self, problem: Problem) -> None:
         options = problem.options
@@ -103,15 +119,9 @@ class _Model:
         return list(rows[first[:most]].tolist())
 
     def _add_paths(self, point: Ints, year: Ints) -> None:
-        problem, points, options = self.problem, self.problem.points, self.problem.options
-        terms = [(np.arange(len(point)), self.head[year], np.ones(len(point)))]
-        for row, (node, share) in enumerate(zip(points.node[point].tolist(), points.share[point], strict=True)):
-            part = np.zeros(len(problem.nodes))
-            part[problem.forest.path_to(node)], part[node] = 1, share
-            on_path = np.flatnonzero(part[options.node])
-            loss = options.loss_m[on_path, year[row]] * part[options.node[on_path]]
-            terms.append((np.full(len(loss), row), self.pick[on_path], -loss))
-        self.programme.add_rows(points.grade_m[point], np.inf, *terms)
+        points, heads = self.problem.points, (np.arange(len(point)), self.head[year], 1)
+        losses = path_losses(self.problem, self.pick, points.node[point], points.share[point], year)
+        self.programme.add_rows(points.grade_m[point], np.inf, heads, *losses)
         self.has_row[point, year] = True
 
     def _add_final_year(self) -> None:

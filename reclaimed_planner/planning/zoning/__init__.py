@@ -1,0 +1,1 @@
+"""Valves and boosters for trees that no single pump head can serve."""

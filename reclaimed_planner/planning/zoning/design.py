@@ -1,0 +1,132 @@
+"""Adding valves and boosters to the trees of a plan that need them."""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from reclaimed_planner.hydraulics.network import Network
+from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.model.plan import BOOSTER, VALVE, Plan, Regulator
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.planning.cutting import cut_pipes, join_pipes
+from reclaimed_planner.planning.duty import Duty, duty_without
+from reclaimed_planner.planning.regulating import regulator_id
+from reclaimed_planner.planning.sizing.problem import Problem, out_of_reach, pose_problem
+from reclaimed_planner.planning.sizing.zoned import Step, Terms, ZonedModel, steps_of, zone_terms
+from reclaimed_planner.planning.zoning.placement import BOOST, REDUCE, place_steps
+
+_GRADIENTS = (3e-3, 1e-3, 6e-3, 0.0)
+"""Places are chosen for pipes that lose about this much a metre. The programme then judges between the answers."""
+_CUT_EVERY_M, _FOOT_M, _SHORTEST_M = 15.0, 5.0, 2.0
+
+
+class _Design(NamedTuple):
+    cost: float
+    steps: tuple[Step, ...]
+    valve_head_m: dict[int, float]
+
+
+def add_zones(
+    project: Project, plan: Plan, aside: Collection[str], *, thorough: bool, should_stop: Callable[[], bool]
+) -> Plan:
+    """Only where no sizes and pump heads can keep the pressures. The pipes are still to be sized."""
+    duty = duty_without(project, plan, aside)
+    plants = [plant for plant in range(duty.network.plant_count) if _needs_zones(duty, plant)]
+    if not plants:
+        return plan
+    old_nodes = plan.node_xy
+    plan = cut_pipes(project, plan, _steep_places(duty.network, plants))
+    duty = duty_without(project, plan, aside)
+    for plant in plants:
+        problem = pose_problem(duty, plant)
+        given = steps_of(duty, problem)
+        design = _best_design(duty, problem, given, thorough, should_stop)
+        for step in design.steps:
+            if step not in given:
+                plan = _with_step(plan, duty, problem, step, design.valve_head_m.get(step.node))
+    return join_pipes(plan, lambda _, lower: lower.start not in old_nodes)
+
+
+def _needs_zones(duty: Duty, plant: int) -> bool:
+    problem = pose_problem(duty, plant)
+    return len(problem.nodes) > 1 and bool(
+        out_of_reach(problem).any() or (duty.top_head_m[plant] < problem.least_head_m).any()
+    )
+
+
+def _steep_places(network: Network, plants: Sequence[int]) -> dict[str, list[float]]:
+    """A valve or booster stands at the top of a pipe, so pipes are cut along their slopes and at the foot of a fall."""
+    forest, cuts = network.forest, {}
+    for node in forest.fed[np.isin(forest.plant[forest.fed], plants)].tolist():
+        row = int(forest.feed[node])
+        pipe, vertices = network.plan.pipes[row], slice(*network.vertex_offsets[row : row + 2])
+        level_m, length_m = network.vertex_level_m[vertices].copy(), pipe.route.length_m
+        level_m[[0, -1]] = network.level_m[[network.start[row], network.end[row]]]
+        known = ~np.isnan(level_m)
+        if pipe.locked or known.sum() < 2:
+            continue
+        climbed_m = np.append(0.0, np.cumsum(abs(np.diff(level_m[known]))))
+        marks = np.arange(_CUT_EVERY_M, climbed_m[-1], _CUT_EVERY_M)
+        along_m = np.interp(marks, climbed_m, network.vertex_share[vertices][known]) * length_m
+        if np.nanmax(level_m) - network.level_m[node] > _CUT_EVERY_M / 2:
+            along_m = np.append(along_m, length_m - _FOOT_M if network.end[row] == node else _FOOT_M)
+        along_m = np.unique(np.round(along_m / _SHORTEST_M)) * _SHORTEST_M
+        cuts[pipe.id] = along_m[(along_m > 0) & (along_m < length_m - _SHORTEST_M / 2)].tolist()
+    return cuts
+
+
+def _best_design(
+    duty: Duty, problem: Problem, given: Sequence[Step], thorough: bool, should_stop: Callable[[], bool]
+) -> _Design:
+    terms, first_year = zone_terms(duty, problem), duty.first_needed[problem.nodes].tolist()
+    fixed = {step.node: step for step in given}
+    kinds = {step.node: REDUCE if step.is_valve else BOOST for step in given}
+    designs: dict[tuple[tuple[int, int], ...], _Design] = {}
+    for gradient in _GRADIENTS if thorough else _GRADIENTS[:2]:
+        places = tuple(place_steps(problem, terms, _losses_at(duty, problem, gradient), kinds).items())
+        if places not in designs:
+            steps = [fixed.get(node) or Step(node, kind == REDUCE, first_year[node]) for node, kind in places]
+            designs[places] = _judge(problem, terms, steps)
+        if should_stop():
+            break
+    best = min(designs.values(), key=lambda design: design.cost)
+    for step in best.steps if thorough else ():  # wider pipes may do more cheaply what one of them does
+        if step not in given and not should_stop():
+            fewer = _judge(problem, terms, [each for each in best.steps if each is not step])
+            best = min(best, fewer, key=lambda design: design.cost)
+    return best
+
+
+def _losses_at(duty: Duty, problem: Problem, gradient: float) -> Floats:
+    """With each pipe's cheapest option that loses no more than this a metre, or else its widest."""
+    options, network = problem.options, duty.network
+    length_m = np.append(network.length_m, 0.0)[network.forest.feed[problem.nodes]]
+    gentle = options.loss_m.max(axis=1) <= gradient * length_m[options.node]
+    rows = np.where(gentle, np.arange(len(gentle)), problem.widest[options.node])
+    return options.loss_m[np.minimum.reduceat(rows, problem.first_option[:-1])]
+
+
+def _judge(problem: Problem, terms: Terms, steps: Sequence[Step]) -> _Design:
+    model = ZonedModel(problem, terms, steps)
+    outcome = model.relax()
+    if outcome.status != "optimal":
+        return _Design(math.inf, (), {})
+    heads = {node: float(outcome.values[column]) for node, column in model.valve_head.items() if column is not None}
+    return _Design(model.total_cost(outcome), tuple(steps), heads)
+
+
+def _with_step(plan: Plan, duty: Duty, problem: Problem, step: Step, valve_head_m: float | None) -> Plan:
+    network, node = duty.network, int(problem.nodes[step.node])
+    pipe, settings = network.plan.pipes[network.forest.feed[node]], network.settings
+    if pipe.end != network.node_ids[node]:
+        plan = plan.with_pipes(each.reversed() if each.id == pipe.id else each for each in plan.pipes)
+    setting_m = None
+    if valve_head_m is not None:
+        above_m = network.plant_level_m[problem.nodes[0]] - np.nan_to_num(network.level_m[network.forest.parent[node]])
+        setting_m = max(math.floor((valve_head_m + above_m) * 10 + 1e-4) / 10, 0.0)
+    kind, year = VALVE if step.is_valve else BOOSTER, settings.horizon.calendar[min(step.first_year, network.years - 1)]
+    new = Regulator(regulator_id(network.project, plan, kind), kind, pipe.id, year, setting_m)
+    return replace(plan, regulators=(*plan.regulators, new))
