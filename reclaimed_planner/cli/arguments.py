@@ -44,10 +44,26 @@ def _new(parser: ArgumentParser) -> None:
     for name, meaning in (("roads", "lines that pipes may follow"), ("plants", "points"), ("customers", "points")):
         parser.add_argument(f"--{name}", type=Path, metavar="FILE", required=True, help=meaning)
     parser.add_argument("--areas", type=Path, metavar="FILE", help="polygons that group customers")
-    parser.add_argument("--terrain", type=Path, metavar="FILE", help="a raster of ground levels")
+    meaning = "a raster of ground levels, or several tiles"
+    parser.add_argument("--terrain", type=Path, nargs="+", action="extend", metavar="FILE", help=meaning)
+    parser.add_argument("--existing", type=Path, metavar="FILE", help="pipes in the ground: lines with diameter_mm")
+    parser.add_argument("--catalogue", type=Path, metavar="FILE", help="a table of pipe sizes and prices")
     parser.add_argument("--water", type=Path, metavar="FILE", help="rivers and lakes, as a backdrop")
     parser.add_argument("--settings", type=Path, metavar="FILE", help="a TOML file; every setting has a default")
     parser.add_argument("--crs", help="the working coordinate system, such as EPSG:31982")
+    group = parser.add_argument_group(
+        "where a guess is wrong", "Each may be repeated. LAYER is roads, plants and so on."
+    )
+    for name, form, example in (
+        ("layer", "LAYER=NAME", "the layer or sheet to read, as in roads=streets"),
+        ("layer-crs", "LAYER=CRS", "the system that a file is in, as in customers=EPSG:2451"),
+        ("encoding", "LAYER=NAME", "as in customers=cp1251"),
+        ("separator", "LAYER=MARK", "comma, semicolon, tab, bar or space"),
+        ("decimal", "LAYER=MARK", "point or comma"),
+        ("column", "LAYER.COLUMN=HEADING", "as in customers.demand_m3d=Q2030; no heading leaves the column out"),
+        ("unit", "LAYER.COLUMN=UNIT", "as in customers.demand_m3d=L/s, roads.x=ft or terrain=ft"),
+    ):
+        group.add_argument(f"--{name}", action="append", default=[], metavar=form, help=example)
 
 
 def _info(parser: ArgumentParser) -> None:

@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
+from reclaimed_planner.cli.importing import files_as_asked
 from reclaimed_planner.cli.keeping import keep_new_project, keep_plans
 from reclaimed_planner.cli.printing import print_comparison, print_json, print_project, print_score, progress_bar, warn
 from reclaimed_planner.cli.searching import plan_as_asked, trade_off
@@ -47,8 +48,7 @@ def _example(arguments: Namespace) -> int:
 
 def _new(arguments: Namespace) -> int:
     _check_new_path(arguments)
-    keys = ("roads", "plants", "customers", "areas", "terrain", "water", "settings", "crs")
-    given = {key: getattr(arguments, key) for key in keys}
+    given = files_as_asked(arguments)
     with progress_bar() as progress:
         imported = build_project(**given, title=arguments.project.stem, progress=part_of(progress, 0, 0.9))
         progress(0.9, "Saving")

@@ -54,6 +54,9 @@ def print_project(project: Project, notes: Sequence[str] = ()) -> None:
         ("Areas", listed(project.area_ids) or "none"),
         ("Terrain", "none" if terrain is None else "{1:,} × {0:,} cells".format(*terrain.levels_m.shape)),
     ]
+    if project.existing:
+        existing_m = sum(pipe.length_m for pipe in project.existing)
+        rows.append(("Existing pipes", f"{len(project.existing):,} ({units.text('distance', existing_m)})"))
     print(project.title or "Project")
     print_table(rows, numbers=False)
     for note in notes:

@@ -26,6 +26,10 @@ _ODD_SPACE = re.compile("[\t\r\n\u00a0\u202f]+")  # these look like a space, and
 _DATE = re.compile(r"(\d{4})[-/]\d\d?[-/]\d\d?(?:[ t].*)?|\d\d?[-/.]\d\d?[-/.](\d{4})")
 
 
+class AmbiguousNumberError(ValueError):
+    """A number whose value depends on which mark is the decimal one."""
+
+
 def as_cell(value: object) -> Cell:
     """A value from a spreadsheet or GIS library as one of the few types that a layer holds."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
@@ -93,10 +97,7 @@ def _parse(text: str, decimal: str | None) -> float:
         return next(iter(values.values()), math.nan)
     if decimal is None:
         small, large = sorted(values.values(), key=abs)
-        raise ValueError(
-            f"{text} could be {large:.10g} or {small:.10g}. "
-            "Write it without a thousands separator, or with one more decimal place"
-        )
+        raise AmbiguousNumberError(f"{text} could be {large:.10g} or {small:.10g}")
     return values[decimal]
 
 

@@ -25,5 +25,5 @@ def choose_layer(source: str, names: Sequence[str], fitting: Sequence[str], role
     choice = named or fitting or names
     raise InputError(
         f"{source} has several layers or sheets that could be the {role.name}: {listed(choice)}. "
-        f'Name one, as in "{source}{LAYER_MARK}{choice[0]}".'
+        f'Name one, as in --layer "{role.name}={choice[0]}".'
     )

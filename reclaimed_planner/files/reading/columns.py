@@ -33,7 +33,8 @@ def guess_columns(layer: Layer, role: Role, findings: Findings) -> dict[str, Cho
         if not ranked:
             continue
         rank, choice = ranked[0]
-        if unit := layer.options.units.get("x" if column.name == "y" else column.name):
+        unit = layer.options.units.get("x" if column.name == "y" else column.name)
+        if unit and not (column.units is COORDINATE and layer.geometry is not None):
             choice = Choice(choice.heading, unit_named(unit, column.units, layer.source))
         rivals = [other.heading for other_rank, other in ranked if other_rank == rank]
         if len(rivals) > 1:

@@ -3,10 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
-from reclaimed_planner.files.reading.archive import unzipped
+from reclaimed_planner.files.limits import check_file_size
+from reclaimed_planner.files.reading.archive import expanded, unzipped
 from reclaimed_planner.files.reading.choosing import LAYER_MARK, choose_layer
+from reclaimed_planner.files.reading.columns import unit_named
 from reclaimed_planner.files.reading.layer import Layer, ReadOptions
-from reclaimed_planner.files.reading.roles import Role
+from reclaimed_planner.files.reading.roles import DRAWING, Role
 from reclaimed_planner.files.reading.tables import read_delimited, read_workbook
 from reclaimed_planner.files.reading.text import decode, read_bytes
 from reclaimed_planner.files.reading.vector import read_vector
@@ -15,7 +17,7 @@ from reclaimed_planner.model.errors import InputError
 
 _DELIMITED = (".csv", ".tsv", ".txt")
 _WORKBOOKS = (".xlsx", ".xlsm")
-_ZIPPED = (".shp", ".gdb", ".gpkg", ".geojson", ".kml", ".dxf", ".fgb", ".csv", ".xlsx")
+_ZIPPED = (".shp", ".gdb", ".gpkg", ".geojson", ".kml", ".dxf", ".fgb", ".csv", ".tsv", ".xlsx", ".osm", ".pbf")
 _GUESS_ALL = ReadOptions()
 
 
@@ -26,6 +28,9 @@ def read_layer(path: str | Path, role: Role, options: ReadOptions = _GUESS_ALL) 
     if not file.exists():
         raise InputError(f"There is no file {file} for the {role.name}.")
     layer = _read(file, role, replace(options, layer=options.layer or layer_name or None))
+    if (unit := options.units.get("x")) and (layer.geometry is not None or "x" not in role.by_name):
+        notes = tuple(note for note in layer.notes if f"--unit {role.name}.x" not in note)
+        layer = replace(layer, unit_m=unit_named(unit, DRAWING, layer.source).factor, notes=notes)
     try:
         crs = options.crs or layer.crs
         return replace(layer, crs=standard_crs(crs) if crs else None, decimal=options.decimal, options=options)
@@ -35,16 +40,22 @@ def read_layer(path: str | Path, role: Role, options: ReadOptions = _GUESS_ALL) 
 
 def _read(path: Path, role: Role, options: ReadOptions) -> Layer:
     suffix = path.suffix.lower()
+    check_file_size(path)
     if suffix in (".zip", ".kmz"):
         return _read_zipped(path, role, options)
+    if suffix in (".gz", ".bz2"):
+        with expanded(path) as plain:
+            return _read(plain, role, options)
+    if path.parent.suffix.lower() == ".gdb" and path.is_file():  # a file dialog cannot choose the folder itself
+        return _read(path.parent, role, options)
+    if suffix == ".dwg":
+        raise InputError(f"{path.name} is in AutoCAD's own format. Save it as DXF.")
     if suffix in _WORKBOOKS:
         return read_workbook(path, role, options)
     if suffix in _DELIMITED:
         return replace(read_delimited(path, role, options), crs=_sidecar_crs(path))
     if suffix == ".xls":
         raise InputError(f"{path.name} is in Excel's old format. Save it as .xlsx or CSV.")
-    if {".osm", ".pbf"} & {each.lower() for each in path.suffixes[-2:]} and suffix in (".osm", ".pbf", ".gz"):
-        raise InputError(f"{path.name} is an OpenStreetMap extract. Save its {role.name} as a GeoPackage first.")
     return read_vector(path, role, options)
 
 

@@ -51,10 +51,11 @@ def find_frame(
     roads: Table, others: Sequence[Table], asked: str | None, terrain_crs: str | None, findings: Findings
 ) -> Frame:
     """The working system: the one asked for, or else the roads' own, unless its units are not true metres."""
+    stated = [crs for crs in (*(_stated_crs(table) for table in others), terrain_crs) if crs]
+    roads = _in_grid_units(roads, [asked] if asked else stated, findings)
     xy = shapely.get_coordinates(roads.shapes)
     if not len(xy):
         raise InputError(f"{roads.layer.source} holds no {roads.role.name}.")
-    stated = [crs for crs in (*(_stated_crs(table) for table in others), terrain_crs) if crs]
     source = _stated_crs(roads) or _unstated_roads_crs(xy, asked, stated)
     if source is None:
         findings.notes.append("No file states a coordinate system, so coordinates are metres on a local grid.")
@@ -88,7 +89,7 @@ def place_table(table: Table, frame: Frame, findings: Findings) -> Table:
     rows = np.flatnonzero(~shapely.is_missing(table.shapes))
     if not len(rows):
         return replace(table, crs=frame.crs)
-    table = _in_grid_units(table, frame, findings)
+    table = _in_grid_units(table, frame.likely, findings)
     xy, owner = shapely.get_coordinates(table.shapes, return_index=True)
     crs = _stated_crs(table) or _likeliest_crs(table, xy, frame, findings)
     if frame.crs is None and (is_geographic(crs) or (len(xy) > 2 and _looks_like_degrees(xy))):
@@ -105,15 +106,16 @@ def place_table(table: Table, frame: Frame, findings: Findings) -> Table:
     return replace(table, shapes=shapes, crs=frame.crs)
 
 
-def _in_grid_units(table: Table, frame: Frame, findings: Findings) -> Table:
-    """Scale x and y if they are headed in a unit, such as feet, that is not their coordinate system's."""
+def _in_grid_units(table: Table, likely: Sequence[str], findings: Findings) -> Table:
+    """Scale x and y if they are drawn or headed in a unit, such as feet, that is not their coordinate system's."""
     units = [table.choices[axis].unit for axis in "xy" if axis in table.choices]
-    factors = [unit.factor if unit else 1.0 for unit in units]
-    systems = [table.crs] if table.crs else frame.likely
+    factors = [table.layer.unit_m] * 2 if table.layer.unit_m else [unit.factor if unit else 1.0 for unit in units]
+    systems = [crs for crs in ([table.crs] if table.crs else likely) if not is_geographic(crs)]
     if set(factors) <= {1} or any(np.allclose(factors, metres_per_unit(crs), rtol=1e-5) for crs in systems):
         return table
-    findings.notes.append(f"{table.layer.source}: x and y were converted to metres.")
-    return replace(table, shapes=shapely.transform(table.shapes, lambda xy: xy * factors))
+    grid_m = metres_per_unit(table.crs)
+    findings.notes.append(f"{table.layer.source}: x and y were converted from a unit of {factors[0]:.6g} m.")
+    return replace(table, shapes=shapely.transform(table.shapes, lambda xy: xy * factors / grid_m))
 
 
 def _stated_crs(table: Table) -> str | None:
@@ -141,9 +143,13 @@ def _likeliest_crs(table: Table, xy: Floats, frame: Frame, findings: Findings) -
     fits = (crs for points in (xy, xy[:, ::-1]) for crs in likely if frame.distances_m(points, crs).min() <= FAR_M)
     crs = next(fits, None) or next((crs for crs in frame.likely if not is_geographic(crs)), None)
     if crs is None and abs(xy).max() > 360:
-        raise InputError(f"{table.layer.source} is not in degrees, and states no coordinate system. {_NAME_THE_SYSTEM}")
+        raise InputError(f"{table.layer.source} is not in degrees, and states no coordinate system. {_option(table)}")
     findings.notes.append(f"{table.layer.source} states no coordinate system; {crs_label(crs or WGS84)} was assumed.")
     return crs or WGS84
+
+
+def _option(table: Table) -> str:
+    return f"--layer-crs {table.role.name}=CODE names its system."
 
 
 def _looks_like_degrees(xy: Floats) -> bool:
@@ -197,7 +203,7 @@ def _check_near(table: Table, xy: Floats, owner: Ints, crs: str | None, frame: F
         distance = f"{apart.min() / 1000:,.0f} km" if np.isfinite(apart.min()) else "very far"
         raise InputError(
             f"{source} and the roads lie far apart ({distance}). Check that both are in the systems that they "
-            f"state or were taken to have: {source} was read in {crs_label(crs)}."
+            f"state or were taken to have: {source} was read in {crs_label(crs)}. {_option(table)}"
         )
     lost = np.unique(owner[np.isinf(apart)]).tolist()
     problems = [f"{table.place(row)}: lies far outside {crs_label(frame.crs)}." for row in lost]

@@ -40,6 +40,15 @@ FLOW = (
 LEVEL = (Unit("m", 1, "m metre metres meter meters masl maod"), Unit("ft", FOOT_M, "ft feet foot ftus usft"))
 # Plain x and y are in the unit of their coordinate system. On a local grid, a heading may name another.
 COORDINATE = (Unit("grid units", 1, "m metres meters deg degrees"), LEVEL[1], Unit("km", 1000, "km"))
+DRAWING = (
+    LEVEL[0],
+    Unit("ft", FOOT_M, "ft feet foot"),
+    Unit("US ft", 1200 / 3937, "ftus usft"),
+    Unit("in", INCH_MM / 1000, "in inch inches"),
+    Unit("mm", 0.001, "mm"),
+    Unit("cm", 0.01, "cm"),
+    Unit("km", 1000, "km"),
+)
 PRESSURE = (
     *LEVEL,
     Unit("psi", _PSI_M, "psi"),

@@ -54,7 +54,7 @@ def read_table(layer: Layer, role: Role, findings: Findings, choices: Choices | 
     for name, choice in choices.items():
         if name != "WKT":
             parse = _parser(layer, role.by_name[name], choices, marks, findings)
-            values[name], faults = _parse_column(layer.columns[choice.heading], parse)
+            values[name], faults = _parse_column(layer.columns[choice.heading], parse, role)
             findings.problems += [f"{layer.place(row, choice.heading)}: {cause}." for row, cause in faults.items()]
             reported |= {(row, name) for row in faults}
             if choice.unit is not None and choice.unit.factor != 1 and name not in ("x", "y"):
@@ -80,7 +80,7 @@ def _one_position(layer: Layer, role: Role, choices: Choices) -> Choices:
         wanted = "x and y, lon and lat, or WKT" if "x" in role.by_name else "WKT"
         raise InputError(
             f"{layer.source} does not say where the {role.name} are: it has no shapes, and no columns {wanted}. "
-            f"Its columns are {listed(layer.columns)}."
+            f"Its columns are {listed(layer.columns)}. --column {role.name}.{wanted.split()[0]}=HEADING chooses one."
         )
     return {name: choice for name, choice in choices.items() if name in best or not any(name in way for way in ways)}
 
@@ -112,13 +112,15 @@ def _decimal_mark(layer: Layer, name: str, marks: Mapping[str, set[str]], doubtf
     return elsewhere.pop() if elsewhere == used and len(used) == 1 else None
 
 
-def _parse_column(column: Sequence[Cell], parse: Callable[[Cell], Any]) -> tuple[list[Any], dict[int, str]]:
+def _parse_column(column: Sequence[Cell], parse: Callable[[Cell], Any], role: Role) -> tuple[list[Any], dict[int, str]]:
     """The values, and the cause for each row that has none. Each different cell is parsed once."""
     parsed: dict[Cell, Any] = {}
     causes: dict[Cell, str] = {}
     for cell in set(column):
         try:
             parsed[cell] = parse(cell)
+        except cells.AmbiguousNumberError as error:
+            causes[cell] = f"{error}. State the decimal mark with --decimal {role.name}=point or =comma"
         except ValueError as error:
             causes[cell] = str(error)
     faults = {row: causes[cell] for row, cell in enumerate(column) if cell in causes} if causes else {}

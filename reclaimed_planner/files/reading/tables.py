@@ -4,12 +4,14 @@ import csv
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from reclaimed_planner.files.limits import check_features, check_unzipped_size
 from reclaimed_planner.files.reading.cells import as_cell, as_text
 from reclaimed_planner.files.reading.choosing import choose_layer
 from reclaimed_planner.files.reading.columns import count_known
@@ -28,26 +30,33 @@ _Row = tuple[int, Sequence[Cell]]
 
 
 def read_delimited(path: Path, role: Role, options: ReadOptions) -> Layer:
-    text, notes = decode(read_bytes(path), path.name, options.encoding)
+    text, notes = decode(read_bytes(path), path.name, options.encoding, role.name)
     if "\0" in text:
         raise InputError(f"{path.name} is not text: it holds a NUL character. Save it as CSV.")
+    check_features(path.name, max(text.count("\n"), text.count("\r")) - 1)
     csv.field_size_limit(_LONGEST_CELL)
     separator = options.separator or _guess_separator(text, role)
-    return _tabulate(path.name, list(_split(text, separator, path.name)), role, separator, notes)
+    return _tabulate(path.name, list(_split(text, separator, path.name)), role, options, separator, notes)
 
 
 def read_workbook(path: Path, role: Role, options: ReadOptions) -> Layer:
     try:
-        sheets = _sheets(read_bytes(path))
+        data = read_bytes(path)
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            check_unzipped_size(path.name, sum(member.file_size for member in archive.infolist()))
+        sheets = _sheets(data)
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of its zip and XML parsers through
         raise InputError(f"{path.name} is damaged, or is not an Excel workbook ({error}).") from error
-    known = {name: _find_header(rows, role)[1] for name, rows in sheets.items()}
+    check_features(path.name, max(map(len, sheets.values()), default=0) - 1)
+    known = {name: _find_header(rows, role, options)[1] for name, rows in sheets.items()}
     fitting = [name for name in sheets if known[name] == max(known.values())]
     name = choose_layer(path.name, list(sheets), fitting, role, options.layer)
     notes = (f"{path.name}: the {role.name} were read from the sheet {name}.",) if len(sheets) > 1 else ()
-    return _tabulate(path.name if len(sheets) == 1 else f"{path.name}, sheet {name}", sheets[name], role, None, notes)
+    return _tabulate(
+        path.name if len(sheets) == 1 else f"{path.name}, sheet {name}", sheets[name], role, options, None, notes
+    )
 
 
 def _guess_separator(text: str, role: Role) -> str:
@@ -103,20 +112,26 @@ def _sheet_cell(result: Any, formula: Any) -> Cell:
     return as_cell(result.value)
 
 
-def _find_header(rows: Sequence[_Row], role: Role) -> tuple[int, int]:
+def _find_header(rows: Sequence[_Row], role: Role, options: ReadOptions) -> tuple[int, int]:
     """The header's position, and how many columns of the role it names."""
-    merits = [(count_known(cells, role), _width(cells)) for _, cells in rows[:_HEADER_WITHIN_ROWS]] or [(0, 0)]
+    asked = set(options.columns.values()) - {""}
+    merits = [
+        (count_known(cells, role) + len(asked.intersection(cells)), _width(cells))
+        for _, cells in rows[:_HEADER_WITHIN_ROWS]
+    ] or [(0, 0)]
     best = max(merits)[0]
     if best == 0:
         return merits.index(max(merits)), 0
     return [known for known, _ in merits].index(best), best
 
 
-def _tabulate(source: str, rows: list[_Row], role: Role, separator: str | None, notes: tuple[str, ...]) -> Layer:
+def _tabulate(
+    source: str, rows: list[_Row], role: Role, options: ReadOptions, separator: str | None, notes: tuple[str, ...]
+) -> Layer:
     rows = [row for row in rows if _width(row[1])]
     if not rows:
         raise InputError(f"{source} is empty.")
-    start = _find_header(rows, role)[0]
+    start = _find_header(rows, role, options)[0]
     header = rows[start][1]
     body = [row for row in rows[start + 1 :] if row[1] != header and not _is_comment(row[1])]
     if body and _is_total(body[-1][1]):

@@ -4,9 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
+from reclaimed_planner.files.limits import check_file_size
 from reclaimed_planner.model.errors import InputError
-
-MOST_FILE_BYTES = 2 * 1024**3
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,30 +23,34 @@ _FOREIGN_WORD = re.compile(r"\w*[^\x00-\x7f]+\w*")
 
 def read_bytes(path: Path) -> bytes:
     try:
-        if path.stat().st_size > MOST_FILE_BYTES:
-            raise InputError(f"{path.name} is larger than {MOST_FILE_BYTES // 1024**3} GB, the most that is read.")
+        check_file_size(path)
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
 
 
-def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
-    """The text, and a note if its encoding had to be guessed."""
-    chosen = encoding or guess_encoding(data, source)
+def decode(data: bytes, source: str, encoding: str | None = None, layer: str = "") -> tuple[str, tuple[str, ...]]:
+    """The text, and a note if its encoding had to be guessed. For a `layer`, messages name the option that states it."""
+    option = f"--encoding {layer}=NAME"
+    advice = f"Save it as UTF-8, or name its encoding with {option}." if layer else "Save it as UTF-8."
+    chosen = encoding or guess_encoding(data)
+    if chosen is None:
+        raise InputError(f"{source} is not text in UTF-8, UTF-16, cp1252 or cp932. {advice}")
     try:
         text = data.decode(chosen).lstrip("\ufeff").rstrip("\x1a\0")
     except LookupError as error:
         raise InputError(f"{source}: there is no encoding called {chosen!r}.") from error
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
-        raise InputError(f"{source}, line {line}: the text is not valid {chosen}. Save it as UTF-8.") from error
+        raise InputError(f"{source}, line {line}: the text is not valid {chosen}. {advice}") from error
     if encoding or chosen not in _LEGACY_NAMES:
         return text, ()
     sample = next(iter(_FOREIGN_WORD.findall(text)), "")
-    return text, (f"{source} does not state its encoding. It was read as {_LEGACY_NAMES[chosen]}, giving {sample!r}.",)
+    note = f"{source} does not state its encoding. It was read as {_LEGACY_NAMES[chosen]}, giving {sample!r}."
+    return text, (f"{note} If that is wrong, use {option}." if layer else note,)
 
 
-def guess_encoding(data: bytes, source: str) -> str:
+def guess_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -59,9 +62,7 @@ def guess_encoding(data: bytes, source: str) -> str:
         return "cp932"
     if _UTF8_ACCENT.search(data):  # a mixture, whose first bad line `decode` will name
         return "utf-8"
-    if _looks_western(data):
-        return "cp1252"
-    raise InputError(f"{source} is not text in UTF-8, UTF-16, cp1252 or cp932. Save it as UTF-8.")
+    return "cp1252" if _looks_western(data) else None
 
 
 def _decoded(data: bytes, encoding: str) -> str | None:
