@@ -1,6 +1,7 @@
 """Random edits, for property tests."""
 
 import reclaimed_planner as rp
+from reclaimed_planner.model.pipe_edits import mark_existing
 
 
 def random_edit(project, rng):
@@ -18,8 +19,15 @@ def random_edit(project, rng):
     plant, road = any_of(each.id for each in project.plants), int(rng.integers(len(project.roads)))
     here, there, year, label = xy(), xy(), int(rng.integers(2027, 2047)), f"J{rng.integers(1, 40)}"
     node, chance = any_of(plan.node_xy), bool(rng.random() < 0.5)
+    fitting, kind = any_of(each.id for each in plan.regulators), any_of(["valve", "booster"])
     return any_of(
         [
+            lambda p: rp.place_regulator(p, name, kind, pipe, here),
+            lambda p: rp.place_regulator(p, name, kind, pipe, year=year, setting_m=25.0 if chance else None),
+            lambda p: rp.change_regulator(p, name, fitting, year=year, existing=chance),
+            lambda p: rp.change_regulator(p, name, fitting, setting_m=12.5 if chance else None),
+            lambda p: rp.delete_regulators(p, name, fitting),
+            lambda p: mark_existing(p, name, pipe, chance),
             lambda p: rp.step_diameter(p, name, pipe, 1 if chance else -1),
             lambda p: rp.set_year(p, name, pipe, year),
             lambda p: rp.lock_pipes(p, name, pipe, chance),

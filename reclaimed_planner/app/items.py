@@ -9,11 +9,12 @@ import shapely
 from reclaimed_planner.model.arrays import Floats
 from reclaimed_planner.model.plan import Plan
 from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.words import counted
 
 
 class Item(NamedTuple):
     kind: str
-    """"pipe", "junction", "customer", "plant", "area" or "road"."""
+    """"pipe", "junction", "regulator" (a valve or booster), "customer", "plant", "area" or "road"."""
     id: str
     """A road goes by its row, since the parts of one road may share an id. Show users `item_name` instead."""
 
@@ -26,8 +27,18 @@ def item_name(item: Item, project: Project) -> str:
     return str(project.roads.ids[int(item.id)]) if item.kind == "road" else item.id
 
 
-def item_title(item: Item, project: Project) -> str:
-    return Item(item.kind, item_name(item, project)).title
+def item_noun(item: Item, plan: Plan | None) -> str:
+    return plan.regulator(item.id).kind if plan and item.kind == "regulator" else item.kind
+
+
+def item_title(item: Item, project: Project, plan: Plan | None = None) -> str:
+    return Item(item_noun(item, plan), item_name(item, project)).title
+
+
+def counted_items(count: int, kind: str) -> str:
+    if kind == "regulator":
+        return "1 valve or booster" if count == 1 else f"{count:,} valves or boosters"
+    return counted(count, kind)
 
 
 def ids_of(items: Iterable[Item], *kinds: str) -> list[str]:
@@ -43,6 +54,8 @@ def item_exists(item: Item, project: Project, plan: Plan | None) -> bool:
         return int(item.id) < len(project.roads)
     if item.kind == "pipe":
         return plan is not None and item.id in plan.pipe_index
+    if item.kind == "regulator":
+        return plan is not None and any(regulator.id == item.id for regulator in plan.regulators)
     if item.kind == "junction":
         return plan is not None and item.id in plan.node_xy
     return item.id in (project.area_ids if item.kind == "area" else project.sites)
@@ -54,6 +67,8 @@ def item_points(item: Item, project: Project, plan: Plan | None) -> Floats:
         return np.empty((0, 2))
     if plan is not None and item.kind == "pipe":
         return plan.pipe(item.id).route.xy
+    if plan is not None and item.kind == "regulator":
+        return plan.pipe(plan.regulator(item.id).pipe).route.xy[:1]
     if plan is not None and item.kind == "junction":
         return np.array([plan.node_xy[item.id]])
     if item.kind == "road":

@@ -52,6 +52,24 @@ def lock_pipes(project: Project, plan: str, pipes: Iterable[str], locked: bool =
     return _change_pipes(project, plan, pipes, lambda pipe: replace(pipe, locked=locked))
 
 
+def mark_existing(project: Project, plan: str, pipes: Iterable[str], existing: bool = True) -> Project:
+    """In this plan only. A pipe keeps its bore as it becomes existing, and takes the next size up as it becomes new."""
+    catalogue, horizon = project.settings.catalogue, project.settings.horizon
+
+    def marked(pipe: Pipe) -> Pipe:
+        if pipe.existing == existing:
+            return pipe
+        if not existing:
+            wide_enough = next((size for size in catalogue if size.inside_mm >= pipe.diameter_mm), catalogue[-1])
+            year = min(max(pipe.year, horizon.first_year), horizon.last_year)
+            return replace(pipe, existing=False, diameter_mm=wide_enough.diameter_mm, year=year, roughness=None)
+        if size := next((size for size in catalogue if size.diameter_mm == pipe.diameter_mm), None):
+            pipe = replace(pipe, diameter_mm=size.inside_mm, roughness=pipe.roughness or size.roughness)
+        return replace(pipe, existing=True)
+
+    return _change_pipes(project, plan, pipes, marked)
+
+
 def delete_pipes(project: Project, plan: str, pipes: Iterable[str]) -> Project:
     old = project.plan(plan)
     gone = {old.pipe(pipe).id for pipe in as_ids(pipes)}

@@ -50,7 +50,8 @@ _KNOWN: WeakKeyDictionary[Network, CostToServe] = WeakKeyDictionary()
 def cost_to_serve(score: Score, *, progress: Progress = ignore_progress) -> CostToServe:
     """For each customer and area, the life-cycle cost of the plan's layout less its cost without them.
 
-    Both are estimated with sizes, years and pump heads chosen anew. A plan with loops has no figures.
+    Both are estimated with sizes, years and pump heads chosen anew. A plan with loops has no figures, nor has a
+    plant whose network has a valve or booster.
     """
     if (known := _KNOWN.get(score.network)) is None:
         known = _KNOWN[score.network] = _work_out(score, progress)
@@ -83,13 +84,17 @@ def _draws_water(network: Network) -> Bools:
 def _work_out(score: Score, progress: Progress) -> CostToServe:
     network, project = score.network, score.project
     if not network.forest.is_tree:
-        return CostToServe({}, {}, ("There are no figures for a plan that has a loop or joins two plants.",))
+        return CostToServe(
+            {}, {}, ("There are no figures for a plan that has a loop or a parallel pipe, or joins two plants.",)
+        )
     progress(0.0, "Working out the cost to serve")
     from reclaimed_planner.planning.leaving_out import LeavingOut, sizable_plants  # spares the window Numba at start-up
 
     draws = _draws_water(network)
     plant_of = np.where(draws, network.forest.plant[network.customer_nodes], -1)
-    sizable = sizable_plants(network)
+    # The estimate knows one pump head to a tree, so it would misprice a second pressure zone.
+    zoned = np.intersect1d(network.forest.plant[network.start[network.regulators.pipe]], plant_of[plant_of >= 0])
+    sizable = [plant for plant in sizable_plants(network) if plant not in zoned]
     trees = {plant: LeavingOut(score, plant) for plant in sizable if plant in plant_of}
     has_figure = np.isin(plant_of, list(trees))
     volume_m3 = network.customers.mean_m3d @ discount_factors(project.settings) * DAYS_A_YEAR
@@ -120,7 +125,7 @@ def _work_out(score: Score, progress: Progress) -> CostToServe:
     return CostToServe(
         savings(alone, {name: own_m[rows[0]] for name, rows in alone.items()}, part_of(progress, 0.1, 0.9)),
         savings(areas, area_m, part_of(progress, 0.9, 1)),
-        _notes(score, draws & (plant_of < 0), np.unique(plant_of[(plant_of >= 0) & ~has_figure])),
+        _notes(score, draws & (plant_of < 0), np.setdiff1d(plant_of[(plant_of >= 0) & ~has_figure], zoned), zoned),
     )
 
 
@@ -141,7 +146,7 @@ def _needed_only_by(network: Network, rows: Ints, length_m: Floats) -> float:
     return float(length_m[forest.feed[forest.fed]] @ ((ours > 0) & (ours == all_users)))
 
 
-def _notes(score: Score, unreached: Bools, unsizable: Ints) -> tuple[str, ...]:
+def _notes(score: Score, unreached: Bools, unsizable: Ints, zoned: Ints) -> tuple[str, ...]:
     project, plan = score.project, score.plan
     missed = [project.customers[row].id for row in np.flatnonzero(unreached)]
     plants = [project.plants[row].id for row in unsizable]
@@ -152,6 +157,11 @@ def _notes(score: Score, unreached: Bools, unsizable: Ints) -> tuple[str, ...]:
             "The plan is infeasible. Figures are for its layout once it is sized again, and ignore plant capacities.",
         ),
         (plants, f"No sizes keep the limits in the network of {listed(plants)}, so its customers have no figure."),
+        (
+            len(zoned),
+            f"The network of {listed([project.plants[row].id for row in zoned])} has valves or boosters, which the "
+            "estimate cannot price, so its customers have no figure. Exclude one and plan again to see what it costs.",
+        ),
         (missed, f"No pipe reaches {listed(missed)}, so there is no figure, nor a share in an area's."),
         (kept, f"Nothing is saved on the {counted(kept, 'locked pipe')}."),
         (plan.pinned_head_m, "Pinned pump heads are taken as free."),

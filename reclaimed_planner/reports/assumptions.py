@@ -10,7 +10,7 @@ from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.settings import HAZEN_WILLIAMS, Settings, list_settings
 from reclaimed_planner.model.units import Units
 from reclaimed_planner.reports.content import Block, Column, Paragraph, Table, measured
-from reclaimed_planner.reports.series import plan_label
+from reclaimed_planner.reports.series import has_regulators, plan_label
 from reclaimed_planner.scoring.comparison import Comparison
 
 _FORMULAS = (
@@ -22,6 +22,10 @@ _FORMULAS = (
     "life-cycle cost = construction + operation",
     "cost of water = life-cycle cost / Σ d(t) × volume(t)",
     "CO₂ = Σ energy(t) × CO₂ of electricity",
+)
+_EQUIPMENT_FORMULAS = (
+    "booster price = station price + price per kW × its greatest power in any year",
+    "construction also has  Σ valves and boosters  price × CRF × Σ d(t) from its year to T",
 )
 _METHODS = {
     "optimal": "Optimal: the layout is searched for the least life-cycle cost, and its diameters and yearly pump heads "
@@ -51,6 +55,13 @@ def assumptions(comparison: Comparison) -> Iterator[Block]:
         "Existing pipes cost nothing. A year has 365 days, and prices do not change."
     )
     yield from (Paragraph(formula, "formula") for formula in _FORMULAS)
+    if has_regulators(comparison):
+        yield Paragraph(
+            "A pressure-reducing valve holds the pressure at its outlet to its setting, at peak flow and at rest, and "
+            "stands open when less arrives. A booster adds one head all day, as efficiently as the plants' pumps and "
+            "up to their greatest head, and its energy counts with theirs. Until either is built, water passes freely."
+        )
+        yield from (Paragraph(formula, "formula") for formula in _EQUIPMENT_FORMULAS)
 
 
 def _settings_table(settings: Settings) -> Table:
@@ -103,8 +114,13 @@ def _plan_table(comparison: Comparison) -> Table:
         Column("Locked pipes", [sum(pipe.locked for pipe in plan.pipes) for plan in plans], decimals=0),
         Column("Pinned heads", [len(plan.pinned_head_m) for plan in plans], decimals=0),
     )
+    counts = {
+        "Existing pipes": [sum(pipe.existing for pipe in plan.pipes) for plan in plans],
+        "Valves and boosters": [len(plan.regulators) for plan in plans],
+    }
+    more = (Column(title, cells, decimals=0) for title, cells in counts.items() if any(cells))
     methods = dict.fromkeys(plan.method for plan in plans if plan.method in _METHODS)
-    return Table("How the plans were made", columns, " ".join(_METHODS[method] for method in methods))
+    return Table("How the plans were made", (*columns, *more), " ".join(_METHODS[method] for method in methods))
 
 
 def _bound_table(comparison: Comparison) -> Table:

@@ -25,6 +25,14 @@ from reclaimed_planner.model.units import Units
 from reclaimed_planner.reports.fonts import lettering
 from reclaimed_planner.reports.map_style import LIGHT, LegendEntry, customer_radii_px, scale_bar
 from reclaimed_planner.reports.relief import Bounds, shade_terrain
+from reclaimed_planner.reports.symbols import (
+    EXISTING,
+    KIND_TITLES,
+    SYMBOL_PX,
+    Symbol,
+    hollow_widths_px,
+    turned_outlines,
+)
 
 _WIDTH_IN, _LEGEND_IN, _TITLE_IN, _TEXT_PT = 10.0, 1.95, 0.42, 10
 _PT_PER_PX = 0.75
@@ -56,7 +64,8 @@ class MapSheet:
         x, y = (west + east) / 2, (south + north) / 2
         across, up = width_in * self._m_per_in / 2, map_in * self._m_per_in / 2
         self._view = (x - across, y - up, x + across, y + up)
-        self._legend: list[tuple[str, Line2D]] = []
+        self._legend: list[tuple[str, Line2D | tuple[Line2D, ...]]] = []
+        self._symbols: list[Symbol] = []
         self._taken: list[Bbox] = []
         self._routes: list[Floats] = []
         self.axes.set(xlim=self._view[::2], ylim=self._view[1::2], xticks=[], yticks=[], facecolor=LIGHT.land)
@@ -72,6 +81,34 @@ class MapSheet:
             self.axes.add_collection(
                 LineCollection(routes, colors=colour, linewidths=width, capstyle="round", joinstyle="round", zorder=3)
             )
+
+    @property
+    def m_per_px(self) -> float:
+        return self._m_per_in * _PT_PER_PX / 72
+
+    def hollow_lines(self, routes: Sequence[Floats], colours: Any, widths_px: Sequence[float]) -> None:
+        """Existing pipes."""
+        if routes:
+            outer, core = np.transpose([hollow_widths_px(width) for width in widths_px])
+            self.lines(routes, colours, outer, cased=False)
+            self.lines(routes, LIGHT.halo, core, cased=False)
+
+    def explain_existing(self) -> None:
+        outer, core = np.multiply(hollow_widths_px(3), _PT_PER_PX)
+        rim = withStroke(linewidth=outer, foreground=LIGHT.muted)
+        self._legend.append(
+            (EXISTING, Line2D([], [], color=LIGHT.halo, linewidth=core, solid_capstyle="round", path_effects=[rim]))
+        )
+
+    def regulators(self, symbols: Sequence[Symbol], colours: Sequence[str]) -> None:
+        for symbol, colour in zip(symbols, colours, strict=True):
+            for mark in _regulator_marks(symbol.regulator.kind, symbol.angle, colour):
+                mark.set_data([symbol.xy[0]], [symbol.xy[1]])
+                self.axes.add_line(mark)
+        self._symbols += symbols
+        for kind, title in KIND_TITLES.items():
+            if any(symbol.regulator.kind == kind for symbol in symbols):
+                self._legend.append((title, _regulator_marks(kind, 0.0, LIGHT.ink)))
 
     def explain(self, entries: Sequence[LegendEntry]) -> None:
         if len(entries) > _MOST_ENTRIES:  # a scale still reads from a sample of its steps
@@ -172,8 +209,11 @@ class MapSheet:
     def _labels(self) -> None:
         project = self.project
         self._taken += [Bbox([self.axes.transData.transform(plant.xy)] * 2).padded(10) for plant in project.plants]
+        self._taken += [Bbox([self.axes.transData.transform(symbol.xy)] * 2).padded(7) for symbol in self._symbols]
         for plant in project.plants:
             self._label(plant.id, plant.xy, LIGHT.ink, _TEXT_PT + 1, 11, bold=True)
+        for symbol in self._symbols:
+            self._label(symbol.regulator.id, symbol.xy, LIGHT.ink, _TEXT_PT - 1, 9, bold=True)
         for row, area in enumerate(project.areas):
             west, _, east, north = area.outline.bounds
             colour = tuple(0.74 * channel for channel in to_rgb(LIGHT.category(row)))
@@ -220,6 +260,24 @@ def _backdrop_layers(project: Project, west: float, south: float, east: float, n
     relief = project.terrain and shade_terrain(project.terrain, project.crs, within=around)
     in_view = shapely.intersects(shapely.box(*around), roads.lines)
     return relief, _joined(roads.lines[in_view]), _joined(roads.lines[in_view & roads.forbidden])
+
+
+def _regulator_marks(kind: str, angle: float, colour: str) -> tuple[Line2D, ...]:
+    """A marker is scaled to its own extent, so each part's size undoes that."""
+    return tuple(
+        Line2D(
+            [],
+            [],
+            linestyle="",
+            marker=Path(part, closed=True),
+            ms=2 * SYMBOL_PX * _PT_PER_PX * abs(part).max(),
+            mfc=fill,
+            mec=colour,
+            mew=1.1,
+            zorder=5,
+        )
+        for part, fill in zip(turned_outlines(kind, angle), (LIGHT.halo, colour), strict=True)
+    )
 
 
 def _joined(lines: Any) -> Path:

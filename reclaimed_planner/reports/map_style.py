@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
+from reclaimed_planner.hydraulics.solution import start_heads
 from reclaimed_planner.model.arrays import Floats, Ints
 from reclaimed_planner.model.settings import Settings
 from reclaimed_planner.model.units import Quantity, Units
@@ -118,8 +119,8 @@ def spread_colours(ramp: Sequence[str], count: int) -> list[str]:
 
 def _by_diameter(score: Score, column: int, theme: MapTheme, peers: Sequence[Score] = ()) -> Colouring:
     settings = score.project.settings
-    sizes = np.unique(np.concatenate([each.network.diameter_mm for each in peers or [score]]))
-    rows = np.searchsorted(sizes, score.network.diameter_mm)
+    sizes = np.unique(np.concatenate([s.network.diameter_mm[~s.network.existing] for s in peers or [score]]))
+    rows = np.where(score.network.existing, -1, np.searchsorted(sizes, score.network.diameter_mm))
     looks = zip(sizes.tolist(), spread_colours(theme.purples, len(sizes)), pipe_widths_px(settings, sizes), strict=True)
     entries = tuple(LegendEntry(Units(settings).size(mm), colour, float(width)) for mm, colour, width in looks)
     return Colouring("Diameter", entries, rows)
@@ -130,7 +131,8 @@ def _by_pressure(score: Score, column: int, theme: MapTheme, peers: Sequence[Sco
     every = np.concatenate([each.pressures_m for each in peers or [score]])
     title, entries, classify = _classes(score, "Pressure", "pressure", every, theme)
     at_node = score.pressures_m[:, column]
-    along = np.fmin(at_node[network.start], at_node[network.end])
+    past_inlet = start_heads(network, score.pressures_m, score.solution.gain_m)[:, column]
+    along = np.fmin(past_inlet, at_node[network.end])
     along = np.fmin(along, score.solution.route_pressure_m[:, column])
     return Colouring(title, entries, classify(along), classify(at_node[network.customer_nodes]))
 
@@ -147,9 +149,7 @@ def _by_year(score: Score, column: int, theme: MapTheme, peers: Sequence[Score] 
     periods = [horizon.calendar[first : first + span] for first in range(0, horizon.years, span)]
     labels = [str(years[0]) if len(years) == 1 else f"{years[0]}–{years[-1]}" for years in periods]
     entries = tuple(map(LegendEntry, labels, spread_colours(theme.ramp[::-1], len(labels))))
-    if network.existing.any():
-        entries += (LegendEntry("Existing", theme.muted),)
-    pipes = np.where(network.existing, len(labels), np.where(network.built < horizon.years, network.built // span, -1))
+    pipes = np.where(~network.existing & (network.built < horizon.years), network.built // span, -1)
     return Colouring("Year built", entries, pipes, network.customers.active.argmax(axis=1) // span)
 
 

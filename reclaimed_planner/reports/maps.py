@@ -1,6 +1,7 @@
 """Maps of a plan, and of what differs between two, in the window's style."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -8,8 +9,10 @@ from matplotlib.figure import Figure
 from reclaimed_planner.model.arrays import XY, Ints
 from reclaimed_planner.reports.map_sheet import MapSheet, plan_bounds
 from reclaimed_planner.reports.map_style import COLOUR_MODES, LIGHT, Colouring, LegendEntry, pipe_widths_px
+from reclaimed_planner.reports.regulators import contrasted_symbols
 from reclaimed_planner.reports.relief import Bounds
-from reclaimed_planner.reports.series import contrast_legend, plan_label
+from reclaimed_planner.reports.series import contrast_legend, plan_label, stretch_looks
+from reclaimed_planner.reports.symbols import moved_aside, parallel_gaps_px, place_symbols
 from reclaimed_planner.scoring.difference import Stretch
 from reclaimed_planner.scoring.score import Score
 
@@ -25,12 +28,21 @@ def draw_plan_map(
     bounds = bounds or plan_bounds(project, [each.plan for each in peers or [score]])
     sheet = MapSheet(project, bounds, f"{plan_label(score)} in {horizon.calendar[column]}")
     sheet.explain(colouring.entries)
+    widths, routes = pipe_widths_px(project.settings, network.diameter_mm), [pipe.route.xy for pipe in pipes]
+    routes = moved_aside(routes, parallel_gaps_px(routes, network.existing, widths) * sheet.m_per_px)
+    if len(rows := np.flatnonzero(network.existing)):
+        sheet.hollow_lines(
+            [routes[row] for row in rows], _colours(colouring, colouring.pipes[rows]), widths[rows].tolist()
+        )
+        sheet.explain_existing()
     if not built.all():
-        sheet.lines([pipes[row].route.xy for row in np.flatnonzero(~built)], LIGHT.muted, 1.2, cased=False)
+        sheet.lines([routes[row] for row in np.flatnonzero(~built)], LIGHT.muted, 1.2, cased=False)
         sheet.explain([LegendEntry("Built later", LIGHT.muted, 1.2)])
-    widths = pipe_widths_px(project.settings, network.diameter_mm)
-    rows = np.flatnonzero(built)[np.argsort(widths[built], kind="stable")]
-    sheet.lines([pipes[row].route.xy for row in rows], _colours(colouring, colouring.pipes[rows]), widths[rows])
+    rows = np.flatnonzero(built & ~network.existing)
+    rows = rows[np.argsort(widths[rows], kind="stable")]
+    sheet.lines([routes[row] for row in rows], _colours(colouring, colouring.pipes[rows]), widths[rows])
+    symbols = list(compress(place_symbols(project, score.plan, sheet.m_per_px), network.regulators.built <= column))
+    sheet.regulators(symbols, [LIGHT.ink] * len(symbols))
     fills = None if colouring.customers is None else _colours(colouring, colouring.customers)
     sheet.sites(horizon.calendar[column], fills)
     sheet.warnings(_troubled_places(score, year), f"Problem in {year or 'any year'}")
@@ -43,10 +55,18 @@ def draw_difference_map(
     project = first.project
     bounds = plan_bounds(project, [each.plan for each in peers or (first, second)])
     sheet = MapSheet(project, bounds, f"{plan_label(second)} against {plan_label(first)}")
-    for contrast, entry in contrast_legend(first, second, LIGHT).items():
-        if routes := [stretch.xy for stretch in stretches if stretch.contrast == contrast]:
-            sheet.lines(routes, entry.colour, entry.width_px)
+    legend, symbols = contrast_legend(first, second, LIGHT), contrasted_symbols(first, second, sheet.m_per_px)
+    existing, gaps_px = stretch_looks(stretches, legend)
+    routes = moved_aside([stretch.xy for stretch in stretches], gaps_px * sheet.m_per_px)
+    for contrast, entry in legend.items():
+        chosen = np.array([stretch.contrast == contrast for stretch in stretches], dtype=bool)
+        sheet.hollow_lines(old := list(compress(routes, chosen & existing)), entry.colour, [entry.width_px] * len(old))
+        sheet.lines(list(compress(routes, chosen & ~existing)), entry.colour, entry.width_px)
+        if chosen.any() or any(pair.contrast == contrast for _, pair in symbols):
             sheet.explain([entry])
+    if existing.any():
+        sheet.explain_existing()
+    sheet.regulators([symbol for symbol, _ in symbols], [legend[pair.contrast].colour for _, pair in symbols])
     sheet.sites(project.settings.horizon.last_year)
     return sheet.finish("Route")
 
@@ -62,6 +82,8 @@ def _troubled_places(score: Score, year: int | None) -> list[XY]:
             if problem.place == "pipe":
                 xy = score.plan.pipe(problem.worst.at).route.xy
                 places.append(tuple((xy[(len(xy) - 1) // 2] + xy[len(xy) // 2]) / 2))
+            elif problem.place == "regulator":
+                places.append(score.plan.pipe(score.plan.regulator(problem.worst.at).pipe).route.first)
             else:
                 places.append(score.project.sites[problem.worst.at].xy)
     return places

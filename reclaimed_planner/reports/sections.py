@@ -27,6 +27,8 @@ from reclaimed_planner.reports.map_style import LIGHT
 from reclaimed_planner.reports.maps import draw_difference_map, draw_plan_map
 from reclaimed_planner.reports.series import (
     cost_chart,
+    has_existing,
+    has_regulators,
     head_chart,
     plan_label,
     plants_in_use,
@@ -34,6 +36,7 @@ from reclaimed_planner.reports.series import (
 )
 from reclaimed_planner.reports.serving import cost_to_serve_section
 from reclaimed_planner.reports.summary import comparison_table, findings, headline, rival_of
+from reclaimed_planner.reports.zones import cost_breakdown, regulator_differences, regulator_section
 from reclaimed_planner.scoring.comparison import Comparison
 from reclaimed_planner.scoring.difference import Contrast, find_differences, length_by_contrast
 
@@ -77,7 +80,7 @@ def _summary(comparison: Comparison) -> Iterator[Block]:
                 ("Life-cycle cost", units.text("money", best.lcc)),
                 (f"Outlay in {settings.horizon.first_year}", units.text("money", best.costs.yearly_capital[0])),
                 ("Cost of water", units.text("money_per_volume", best.cost_per_m3)),
-                ("Pipe length", units.text("distance", best.length_m)),
+                ("New pipe" if has_existing(comparison) else "Pipe length", units.text("distance", best.new_length_m)),
             )
         )
     yield from findings(comparison)
@@ -95,6 +98,8 @@ def _summary(comparison: Comparison) -> Iterator[Block]:
 
 def _comparison(comparison: Comparison) -> Iterator[Block]:
     yield comparison_table(comparison)
+    if has_regulators(comparison):
+        yield cost_breakdown(comparison)
     charts = [spending_chart(comparison, LIGHT, cumulative=cumulative) for cumulative in (False, True)]
     calendar = comparison.project.settings.horizon.calendar
     yield Picture("Money spent on building and running, not discounted.", partial(draw_yearly_lines, charts, calendar))
@@ -123,6 +128,7 @@ def _differences(comparison: Comparison) -> Iterator[Block]:
     )
     note = f"Against {plan_label(base)}. Where both diameter and year differ, the length counts under the diameter."
     yield Table("Differences from the base", (Column("Plan", list(map(plan_label, others))), *columns), note)
+    yield from regulator_differences(comparison)
     foremost = [score for score in (comparison.cheapest, rival_of(comparison)) if score and score is not base]
     for score in others if len(others) <= _MOST_DIFFERENCE_MAPS else foremost:
         draw = partial(draw_difference_map, base, score, others[score], peers=comparison.scores)
@@ -137,6 +143,8 @@ def _schedule(comparison: Comparison) -> Iterator[Block]:
 def _quantities(comparison: Comparison) -> Iterator[Block]:
     yield tables.diameter_table(comparison)
     yield tables.quantity_table(comparison)
+    if has_existing(comparison):
+        yield tables.existing_table(comparison)
     yield tables.pipe_list(comparison)
     yield tables.customer_list(comparison)
 
@@ -191,6 +199,7 @@ SECTIONS: Mapping[str, Callable[[Comparison], Iterator[Block]]] = {
     "Construction schedule": _schedule,
     "Quantities": _quantities,
     "Pump heads": _pump_heads,
+    "Valves and boosters": regulator_section,
     "Cost to serve": cost_to_serve_section,
     "EPANET check": _epanet,
     "Violations": _violations,

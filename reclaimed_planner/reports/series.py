@@ -1,15 +1,17 @@
 """What the charts and the map of differences show, shared by the window and the reports."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.model.arrays import Bools, Floats
 from reclaimed_planner.model.units import Units
 from reclaimed_planner.reports.map_style import LegendEntry, MapTheme
+from reclaimed_planner.reports.regulators import regulator_costs
+from reclaimed_planner.reports.symbols import parallel_gaps_px
 from reclaimed_planner.scoring.comparison import Comparison
-from reclaimed_planner.scoring.difference import Contrast
+from reclaimed_planner.scoring.difference import Contrast, Stretch
 from reclaimed_planner.scoring.score import Score
 
 
@@ -34,12 +36,30 @@ def plan_label(score: Score) -> str:
     return score.plan.name if score.feasible else f"{score.plan.name} (infeasible)"
 
 
+def has_regulators(comparison: Comparison) -> bool:
+    return any(score.plan.regulators for score in comparison.scores)
+
+
+def has_existing(comparison: Comparison) -> bool:
+    return any(score.network.existing.any() for score in comparison.scores)
+
+
+def stretch_looks(stretches: Sequence[Stretch], legend: Mapping[Contrast, LegendEntry]) -> tuple[Bools, Floats]:
+    """Which stretches are drawn as existing pipe, and the pixels by which each is drawn aside."""
+    existing = np.array([stretch.is_existing for stretch in stretches], dtype=bool)
+    widths_px = np.array([legend[stretch.contrast].width_px for stretch in stretches])
+    return existing, parallel_gaps_px([stretch.xy for stretch in stretches], existing, widths_px)
+
+
 def cost_chart(comparison: Comparison, theme: MapTheme) -> Chart:
     """Each series is a part of the cost, with a value for each plan."""
     scores = comparison.scores
     divisor, unit = _money_scale(comparison)
+    equipment = [float(regulator_costs(score).sum()) for score in scores]
+    rest = [score.construction_cost - cost for score, cost in zip(scores, equipment, strict=True)]
     parts = (
-        ("Construction", [score.construction_cost for score in scores], theme.purples[1]),
+        ("Pipes and plant pumps" if any(equipment) else "Construction", rest, theme.purples[1]),
+        *[("Valves and boosters", equipment, theme.category(3))] * any(equipment),
         ("Electricity", [score.costs.electricity_cost for score in scores], theme.category(1)),
         ("Production", [score.costs.production_cost for score in scores], theme.customer),
     )
@@ -81,10 +101,12 @@ def head_chart(comparison: Comparison, plant: int, theme: MapTheme) -> Chart:
 
 def contrast_legend(first: Score, second: Score, theme: MapTheme) -> Mapping[Contrast, LegendEntry]:
     """In the order of drawing. Widths differ too, so that colour is not the only sign."""
-    name = second.plan.name
+    name, zoned = second.plan.name, first.plan.regulators and second.plan.regulators
     return {
         "same": LegendEntry("The same in both", theme.muted, 1.75),
-        "other_year": LegendEntry("Built in another year", theme.category(5), 3.0),
+        "other_year": LegendEntry(
+            "Another year or setting" if zoned else "Built in another year", theme.category(5), 3.0
+        ),
         "narrower": LegendEntry(f"Narrower in {name}", theme.category(4), 3.0),
         "wider": LegendEntry(f"Wider in {name}", theme.purples[2], 4.5),
         "only_first": LegendEntry(f"Only in {first.plan.name}", theme.category(3), 5.5),

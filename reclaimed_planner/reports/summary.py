@@ -10,7 +10,7 @@ from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.units import Quantity, Units
 from reclaimed_planner.model.words import counted, listed
 from reclaimed_planner.reports.content import Column, Paragraph, Table, Tone, measured
-from reclaimed_planner.reports.series import plan_label
+from reclaimed_planner.reports.series import has_existing, plan_label
 from reclaimed_planner.scoring.comparison import Comparison, Measure
 from reclaimed_planner.scoring.score import Score
 from reclaimed_planner.scoring.wording import kind_title
@@ -40,7 +40,7 @@ def comparison_table(comparison: Comparison, *, ranked: bool = True) -> Table:
         replace(figure("Water", "money_per_volume", "cost_per_m3"), starts_part=True),
         figure("Energy", "energy", "energy_kwh"),
         figure("CO₂", "co2", "co2_kg"),
-        figure("Length", "distance", "length_m"),
+        figure("New pipe" if has_existing(comparison) else "Length", "distance", "new_length_m"),
         figure("Least pressure", "pressure", "least_pressure_m"),
         Column("Problems", [score.problem_count for score in scores], decimals=0),
     )
@@ -114,6 +114,11 @@ def _margin(best: Score, other: Score, units: Units) -> str:
     return f"{units.text('money', other.lcc - best.lcc)} ({100 * (1 - best.lcc / other.lcc):.1f} %) less"
 
 
+def _equipment(score: Score) -> str:
+    kinds = Counter(regulator.kind for regulator in score.plan.regulators)
+    return " and ".join(counted(count, kind) for kind, count in sorted(kinds.items())) or "no valve or booster"
+
+
 def _reasons(best: Score, rival: Score, units: Units) -> Iterator[str]:
     def against(measure: Measure, quantity: Quantity) -> str:
         return f"{units.text(quantity, getattr(best, measure))} against {units.text(quantity, getattr(rival, measure))}"
@@ -123,11 +128,16 @@ def _reasons(best: Score, rival: Score, units: Units) -> Iterator[str]:
         return "the same" if abs(more) < 0.5 else f"{units.text('money', abs(more))} {'more' if more > 0 else 'less'}"
 
     yield f"Beside {rival.plan.name}, it costs {gap('construction_cost')} to build and {gap('operating_cost')} to run."
-    yield f"It has {against('length_m', 'distance')} of pipe"
-    if best.length_m and rival.length_m:
-        ours, theirs = (np.average(s.network.diameter_mm, weights=s.network.length_m) for s in (best, rival))
+    lengths = " against ".join(units.text("distance", score.new_length_m) for score in (best, rival))
+    yield f"It has {lengths} of {'new ' * bool(best.network.existing.any() or rival.network.existing.any())}pipe"
+    if best.new_length_m and rival.new_length_m:
+        ours, theirs = (
+            np.average(n.diameter_mm, weights=n.length_m * ~n.existing) for n in (best.network, rival.network)
+        )
         yield f"(mean diameter {units.text('diameter', ours)} against {units.text('diameter', theirs)})"
     yield f"and its pumps use {against('energy_kwh', 'energy')}."
+    if best.plan.regulators or rival.plan.regulators:
+        yield f"It has {_equipment(best)} against {_equipment(rival)}."
     project, nodes = best.project, best.network.customer_nodes
     moved = np.flatnonzero(best.solution.source[nodes, -1] != rival.solution.source[nodes, -1])
     if len(moved):

@@ -11,14 +11,15 @@ from reclaimed_planner.hydraulics.check import AGREEMENT_M
 from reclaimed_planner.model.arrays import Floats
 from reclaimed_planner.model.units import Quantity, Units
 from reclaimed_planner.reports.content import Column, Table, Tone, measured, stack_tables
-from reclaimed_planner.reports.series import plan_label, pump_heads_m, yearly_spending
+from reclaimed_planner.reports.regulators import regulator_outlay
+from reclaimed_planner.reports.series import has_regulators, plan_label, pump_heads_m, yearly_spending
 from reclaimed_planner.scoring.comparison import Comparison
 from reclaimed_planner.scoring.limits import Problem
 from reclaimed_planner.scoring.score import Score
 from reclaimed_planner.scoring.wording import describe_problem, describe_years, kind_quantity, kind_title
 
 _MOST_PROBLEMS = 25
-_TOTAL = "Total"
+TOTAL = "Total"
 
 
 def schedule_table(comparison: Comparison) -> Table:
@@ -27,28 +28,46 @@ def schedule_table(comparison: Comparison) -> Table:
         laid = (network.built[:, None] == np.arange(network.years)) & ~network.existing[:, None]
         served = network.customers.active & (score.solution.source[network.customer_nodes] >= 0)
         joining = np.diff(served.sum(axis=0), prepend=0)
-        years = np.flatnonzero(laid.any(axis=0) | (joining != 0) | (score.costs.yearly_capital > 0))
+        fitted = [", ".join(r.id for r in score.plan.regulators if r.year == y and not r.existing) for y in calendar]
+        is_busy = laid.any(axis=0) | (joining != 0) | (score.costs.yearly_capital > 0) | (np.array(fitted) != "")
+        years, pipes, equipment = np.flatnonzero(is_busy), score.costs.pipe_capital @ laid, regulator_outlay(score)
+        parts = [
+            Column("Valves and boosters built", [*(fitted[year] or None for year in years), None]),
+            measured("Pipes", units, "money", with_total(pipes[years])),
+            measured("Valves and boosters", units, "money", with_total(equipment[years])),
+        ]
+        if score.project.settings.pumps.price_per_kw:
+            stations = score.costs.yearly_capital - pipes - equipment
+            parts.append(measured("Plant pumps", units, "money", with_total(stations[years])))
         return [
-            Column("Year", [*(calendar[year] for year in years), _TOTAL]),
-            Column("Customers joining", _with_total(joining[years]), decimals=0),
-            Column("Pipes laid", _with_total(laid.sum(axis=0)[years]), decimals=0),
-            measured("Length", units, "length", _with_total((network.length_m @ laid)[years])),
-            measured("Outlay", units, "money", _with_total(score.costs.yearly_capital[years])),
+            Column("Year", [*(calendar[year] for year in years), TOTAL]),
+            Column("Customers joining", with_total(joining[years]), decimals=0),
+            Column("Pipes laid", with_total(laid.sum(axis=0)[years]), decimals=0),
+            measured("Length", units, "length", with_total((network.length_m @ laid)[years])),
+            *(parts if has_regulators(comparison) else ()),
+            measured("Outlay", units, "money", with_total(score.costs.yearly_capital[years])),
         ]
 
     note = (
         "Outlay is the full price in the year of building. It differs from the construction part of the life-cycle "
         "cost, which is discounted and counts only the years of each pipe's life that fall within the horizon."
     )
-    return _by_plan("Construction schedule", comparison, columns, note)
+    return by_plan("Construction schedule", comparison, columns, note)
 
 
 def spending_table(comparison: Comparison) -> Table:
     units, calendar = Units(comparison.project.settings), comparison.project.settings.horizon.calendar
-    plans = [measured(plan_label(s), units, "money", _with_total(yearly_spending(s))) for s in comparison.scores]
+    plans, price = [], comparison.project.settings.economics.electricity_per_kwh
+    for score in comparison.scores:
+        plans.append(measured(plan_label(score), units, "money", with_total(yearly_spending(score))))
+        if score.plan.regulators:
+            spent = regulator_outlay(score) + price * score.costs.regulator_energy_kwh.sum(axis=0)
+            plans.append(
+                measured(f"{score.plan.name}: of which valves and boosters", units, "money", with_total(spent))
+            )
     tones: list[Tone] = ["plain" for _ in calendar]
     note = "Construction outlay and operation together, not discounted."
-    return Table("Spending by year", (Column("Year", [*calendar, _TOTAL]), *plans), note, [*tones, "total"])
+    return Table("Spending by year", (Column("Year", [*calendar, TOTAL]), *plans), note, [*tones, "total"])
 
 
 def diameter_table(comparison: Comparison) -> Table:
@@ -58,15 +77,29 @@ def diameter_table(comparison: Comparison) -> Table:
         sizes = np.unique(network.diameter_mm[new])
         of_size = (network.diameter_mm[:, None] == sizes) & new[:, None]
         return [
-            Column("Size", [*map(units.size, sizes.tolist()), _TOTAL]),
-            Column("Pipes", _with_total(of_size.sum(axis=0)), decimals=0),
-            measured("Length", units, "length", _with_total(network.length_m @ of_size)),
-            measured("Length × road factor", units, "length", _with_total(network.weighted_m @ of_size)),
-            measured("Price", units, "money", _with_total(score.costs.pipe_capital @ of_size)),
+            Column("Size", [*map(units.size, sizes.tolist()), TOTAL]),
+            Column("Pipes", with_total(of_size.sum(axis=0)), decimals=0),
+            measured("Length", units, "length", with_total(network.length_m @ of_size)),
+            measured("Length × road factor", units, "length", with_total(network.weighted_m @ of_size)),
+            measured("Price", units, "money", with_total(score.costs.pipe_capital @ of_size)),
         ]
 
     note = "New pipes laid within the horizon. The price is the catalogue's, times the length weighted by road factor."
-    return _by_plan("Quantities by diameter", comparison, columns, note)
+    return by_plan("Quantities by diameter", comparison, columns, note)
+
+
+def existing_table(comparison: Comparison) -> Table:
+    def columns(score: Score, units: Units) -> list[Column]:
+        network = score.network
+        bores = np.unique(network.diameter_mm[network.existing])
+        of_bore = (network.diameter_mm[:, None] == bores) & network.existing[:, None]
+        return [
+            Column("Bore", [*(units.text("diameter", mm) for mm in bores.tolist()), TOTAL]),
+            Column("Pipes", with_total(of_bore.sum(axis=0)), decimals=0),
+            measured("Length", units, "length", with_total(network.length_m @ of_bore)),
+        ]
+
+    return by_plan("Existing pipes", comparison, columns, "They cost nothing, and count in no other quantity.")
 
 
 def quantity_table(comparison: Comparison) -> Table:
@@ -78,10 +111,10 @@ def quantity_table(comparison: Comparison) -> Table:
         np.add.at(laid, (np.searchsorted(sizes, network.diameter_mm[new]), network.built[new]), network.length_m[new])
         years = np.flatnonzero(laid[:, :-1].any(axis=0))
         by_size = [*zip(map(units.size, sizes.tolist()), laid[:, years], strict=True), ("All", laid.sum(axis=0)[years])]
-        lengths = (measured(size, units, "length", [m or None for m in _with_total(row)]) for size, row in by_size)
-        return [Column("Year", [*(calendar[year] for year in years), _TOTAL]), *lengths]
+        lengths = (measured(size, units, "length", [m or None for m in with_total(row)]) for size, row in by_size)
+        return [Column("Year", [*(calendar[year] for year in years), TOTAL]), *lengths]
 
-    return _by_plan("Length by diameter and year", comparison, columns)
+    return by_plan("Length by diameter and year", comparison, columns)
 
 
 def head_table(comparison: Comparison, plants: Sequence[int]) -> Table:
@@ -126,7 +159,7 @@ def violation_table(comparison: Comparison) -> Table:
             Column("Unit", [units.label(quantity) for _, quantity in worst], printed=False),
         ]
 
-    return replace(_by_plan("Violations", comparison, columns), most_printed=_MOST_PROBLEMS, tones=())
+    return replace(by_plan("Violations", comparison, columns), most_printed=_MOST_PROBLEMS, tones=())
 
 
 def pipe_list(comparison: Comparison) -> Table:
@@ -151,7 +184,7 @@ def pipe_list(comparison: Comparison) -> Table:
         ]
 
     note = "Flows are at the final year's peak, and positive in the direction listed."
-    return replace(_by_plan("Pipes", comparison, columns, note), most_printed=0, tones=())
+    return replace(by_plan("Pipes", comparison, columns, note), most_printed=0, tones=())
 
 
 def customer_list(comparison: Comparison) -> Table:
@@ -175,18 +208,18 @@ def customer_list(comparison: Comparison) -> Table:
         ]
 
     note = "Pressures are at peak flow: in the final year, and the least of any year."
-    return replace(_by_plan("Customers", comparison, columns, note), most_printed=0, tones=())
+    return replace(by_plan("Customers", comparison, columns, note), most_printed=0, tones=())
 
 
-def _by_plan(
+def by_plan(
     title: str, comparison: Comparison, columns: Callable[[Score, Units], list[Column]], note: str = ""
 ) -> Table:
     units = Units(comparison.project.settings)
     table = stack_tables(title, "Plan", [(plan_label(score), columns(score, units)) for score in comparison.scores])
-    return replace(table, note=note, tones=["total" if cell is _TOTAL else "plain" for cell in table.columns[1].cells])
+    return replace(table, note=note, tones=["total" if cell is TOTAL else "plain" for cell in table.columns[1].cells])
 
 
-def _with_total(values: Floats) -> list[float]:
+def with_total(values: Floats) -> list[float]:
     return [*values.tolist(), values.sum().item()]
 
 

@@ -35,7 +35,12 @@ class Stretch:
             return "only_second" if self.first is None else "only_first"
         if self.first.diameter_mm != self.second.diameter_mm:
             return "wider" if self.second.diameter_mm > self.first.diameter_mm else "narrower"
-        return "same" if self.first.year == self.second.year else "other_year"
+        first, second = (None if pipe.existing else pipe.year for pipe in (self.first, self.second))
+        return "same" if first == second else "other_year"
+
+    @property
+    def is_existing(self) -> bool:
+        return all(pipe.existing for pipe in (self.first, self.second) if pipe)
 
 
 def find_differences(first: Plan, second: Plan) -> tuple[Stretch, ...]:
@@ -90,9 +95,9 @@ def _pair_pieces(pipes: Sequence[Pipe], count: int, owner: list[int], ends: Ints
     for piece, place in enumerate(np.sort(ends).tolist()):
         at_place[tuple(place)][owner[piece] >= count].append(piece)
 
-    def unlikeness(pair: tuple[int, int]) -> tuple[float, int]:
+    def unlikeness(pair: tuple[int, int]) -> tuple[bool, float, int]:
         a, b = (pipes[owner[piece]] for piece in pair)
-        return abs(a.diameter_mm - b.diameter_mm), abs(a.year - b.year)
+        return a.existing != b.existing, abs(a.diameter_mm - b.diameter_mm), abs(a.year - b.year)
 
     partner: dict[int, int] = {}
     for firsts, seconds in at_place.values():

@@ -98,6 +98,10 @@ class Score:
         return float(self.network.length_m.sum())
 
     @property
+    def new_length_m(self) -> float:
+        return float(self.network.length_m[~self.network.existing].sum())
+
+    @property
     def pump_head_m(self) -> dict[str, dict[int, float]]:
         """By plant and year."""
         calendar, heads = self.project.settings.horizon.calendar, self.solution.pump_head_m.tolist()

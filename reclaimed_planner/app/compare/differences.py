@@ -1,24 +1,34 @@
 """A map of what differs between the base and another plan."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
 
+import numpy as np
 from PySide6.QtGui import QPainter
 
 from reclaimed_planner.app.compare.choice import ComparisonPanel, name_box, offer
-from reclaimed_planner.app.compare.legend import STROKES, Legend
+from reclaimed_planner.app.compare.legend import STROKES, Legend, symbol_entries
 from reclaimed_planner.app.compare.maps import LookTool, SceneView
 from reclaimed_planner.app.document import Change, Document
-from reclaimed_planner.app.map.drawing import draw_segments
+from reclaimed_planner.app.items import counted_items
+from reclaimed_planner.app.map.drawing import draw_hollow, draw_segments
 from reclaimed_planner.app.map.furniture import paint_furniture
 from reclaimed_planner.app.map.picture import paint_foreground
+from reclaimed_planner.app.map.regulators import draw_regulator
 from reclaimed_planner.app.map.scene import Scene
 from reclaimed_planner.app.map.shapes import Lines
 from reclaimed_planner.app.map.tools import Pointer
 from reclaimed_planner.app.map.view import MapView
 from reclaimed_planner.app.theme import map_theme
 from reclaimed_planner.app.widgets import plain_label, plain_tip, side_by_side, stack
+from reclaimed_planner.model.arrays import XY
 from reclaimed_planner.model.memo import memo_by_identity
-from reclaimed_planner.reports.series import contrast_legend, plan_label
+from reclaimed_planner.reports.regulators import contrasted_symbols, describe_regulator, pair_regulators
+from reclaimed_planner.reports.series import contrast_legend, plan_label, stretch_looks
+from reclaimed_planner.reports.symbols import SYMBOL_PX, moved_aside
 from reclaimed_planner.scoring.difference import Stretch, find_differences, length_by_contrast
 from reclaimed_planner.scoring.score import Score
 
@@ -30,30 +40,48 @@ class DifferenceTool(LookTool):
     """Draws the stretches, and tells what each plan lays under the pointer."""
 
     def __init__(self, first: Score, second: Score, stretches: Sequence[Stretch]) -> None:
-        self._names, self._stretches = (first.plan.name, second.plan.name), stretches
-        self._all = Lines.of([stretch.xy for stretch in stretches])
-        self._layers = [
-            (entry, Lines.of([stretch.xy for stretch in stretches if stretch.contrast == contrast]))
-            for contrast, entry in contrast_legend(first, second, map_theme()).items()
-        ]
+        self._pair, self._stretches = (first, second), stretches
+        self._legend = contrast_legend(first, second, map_theme())
+        self._contrasts = np.array([stretch.contrast for stretch in stretches], dtype=str)
+        self._existing, self._gaps_px = stretch_looks(stretches, self._legend)
+        self._lines = lru_cache(maxsize=1)(self._lay_out)
 
     def paint(self, view: MapView, painter: QPainter) -> None:
-        for entry, lines in self._layers:
-            segments = lines.on_screen(view.viewport)[0]
-            draw_segments(painter, segments, view.scene.theme.halo, entry.width_px + 2)
-            draw_segments(painter, segments, entry.colour, entry.width_px)
-        paint_foreground(painter, view.viewport, view.scene, view.font())  # sites, labels and scale go back on top
-        paint_furniture(painter, view.viewport, view.scene, view.font())
+        viewport, theme = view.viewport, view.scene.theme
+        segments, owner = self._lines(viewport.m_per_px).on_screen(viewport)
+        for contrast, entry in self._legend.items():
+            chosen, existing = (self._contrasts == contrast)[owner], self._existing[owner]
+            draw_hollow(painter, segments[chosen & existing], entry.colour, entry.width_px, theme)
+            draw_segments(painter, segments[chosen & ~existing], theme.halo, entry.width_px + 2)
+            draw_segments(painter, segments[chosen & ~existing], entry.colour, entry.width_px)
+        paint_foreground(painter, viewport, view.scene, view.font())  # sites, labels and scale go back on top
+        for symbol, pair in contrasted_symbols(*self._pair, viewport.m_per_px):
+            at, colour = viewport.point(symbol.xy), self._legend[pair.contrast].colour
+            draw_regulator(painter, at, symbol.regulator.kind, theme, colour, SYMBOL_PX, symbol.angle)
+        paint_furniture(painter, viewport, view.scene, view.font())
 
     def hover(self, view: MapView, pointer: Pointer) -> None:
-        rows, distances = self._all.nearest(pointer.xy)
-        if not len(rows) or distances.min() > _REACH_PX * view.viewport.m_per_px:
-            view.setToolTip("")
-            return
-        stretch, units = self._stretches[rows[distances.argmin()]], view.scene.units
-        pipes = (stretch.first, stretch.second)
-        laid = (f"{pipe.id}, {units.size(pipe.diameter_mm)}, {pipe.year}" if pipe else "no pipe" for pipe in pipes)
-        view.setToolTip(plain_tip("\n".join(map(": ".join, zip(self._names, laid, strict=True)))))
+        names, laid = (score.plan.name for score in self._pair), self._laid_at(view, pointer.xy)
+        view.setToolTip(plain_tip("\n".join(map(": ".join, zip(names, laid, strict=True)))) if laid else "")
+
+    def _laid_at(self, view: MapView, xy: XY) -> list[str]:
+        m_per_px, units = view.viewport.m_per_px, view.scene.units
+        for symbol, pair in contrasted_symbols(*self._pair, m_per_px):
+            if math.dist(symbol.xy, xy) <= SYMBOL_PX * m_per_px:
+                return [describe_regulator(regulator, units) for regulator in (pair.first, pair.second)]
+        rows, distances = self._lines(m_per_px).nearest(xy)
+        if not len(rows) or distances.min() > _REACH_PX * m_per_px:
+            return []
+        stretch = self._stretches[rows[distances.argmin()]]
+        return [
+            f"{pipe.id}, {units.size(pipe.diameter_mm)}, {'existing' if pipe.existing else pipe.year}"
+            if pipe
+            else "no pipe"
+            for pipe in (stretch.first, stretch.second)
+        ]
+
+    def _lay_out(self, m_per_px: float) -> Lines:
+        return Lines.of(moved_aside([stretch.xy for stretch in self._stretches], self._gaps_px * m_per_px))
 
 
 class Differences(ComparisonPanel):
@@ -75,7 +103,8 @@ class Differences(ComparisonPanel):
         offer(self.other, [score.plan.name for score in others], self.other.currentText())
         self.other.setVisible(bool(others))
         last_year = document.project.settings.horizon.last_year
-        self.view.show_scene(Scene(document.project, None, last_year, document.look, theme))
+        look = replace(document.look, hidden_layers=document.look.hidden_layers | {"pipes"})  # the tool draws them
+        self.view.show_scene(Scene(document.project, None, last_year, look, theme))
         self.pair = (comparison.base, others[self.other.currentIndex()]) if comparison and others else None
         if self.pair:
             self._show_pair(*self.pair)
@@ -89,8 +118,10 @@ class Differences(ComparisonPanel):
         lengths, entries = length_by_contrast(stretches), contrast_legend(first, second, map_theme())
         self._against.setText(f"{'' if second.feasible else '(infeasible) '}against the base, {plan_label(first)}")
         self.view.set_tool(DifferenceTool(first, second, stretches))
-        self.legend.show_entries(
-            (STROKES[0], entry.colour, f"{entry.label}: {units.text('length', lengths[contrast])}")
-            for contrast, entry in reversed(list(entries.items()))
-            if contrast in lengths
-        )
+        counts = Counter(pair.contrast for pair in pair_regulators(first.plan, second.plan))
+        key = []
+        for contrast, entry in reversed(list(entries.items())):
+            amounts = [units.text("length", lengths[contrast])] if contrast in lengths else []
+            amounts += [counted_items(counts[contrast], "regulator")] * (contrast in counts)
+            key += [(STROKES[0], entry.colour, f"{entry.label}: {', '.join(amounts)}")] * bool(amounts)
+        self.legend.show_entries(key + symbol_entries((first, second), map_theme()))

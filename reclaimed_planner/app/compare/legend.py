@@ -1,13 +1,26 @@
 """One legend for several charts or maps."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
+from reclaimed_planner.model.plan import BOOSTER, VALVE
+from reclaimed_planner.reports.map_style import MapTheme
+from reclaimed_planner.reports.symbols import EXISTING, KIND_TITLES
+from reclaimed_planner.scoring.score import Score
+
 STROKES = ("▬", "▪▪", "•••")
 """Solid, dashed and dotted."""
+_SIGNS = {VALVE: "▶◁", BOOSTER: "⧁"}
+
+
+def symbol_entries(scores: Sequence[Score], theme: MapTheme) -> list[tuple[str, str, str]]:
+    """For existing pipes, valves and boosters, where any of the plans has them."""
+    kinds = {regulator.kind for score in scores for regulator in score.plan.regulators}
+    entries = [("▭", theme.muted, EXISTING)] * any(score.network.existing.any() for score in scores)
+    return entries + [(_SIGNS[kind], theme.ink, title) for kind, title in KIND_TITLES.items() if kind in kinds]
 
 
 class Legend(QLabel):

@@ -8,7 +8,7 @@ from PySide6.QtGui import QHideEvent, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
 from reclaimed_planner.app.compare.choice import ComparisonPanel
-from reclaimed_planner.app.compare.legend import STROKES, Legend
+from reclaimed_planner.app.compare.legend import STROKES, Legend, symbol_entries
 from reclaimed_planner.app.document import Change, Document
 from reclaimed_planner.app.map.scene import Scene
 from reclaimed_planner.app.map.tools import InspectTool, Pointer
@@ -94,6 +94,7 @@ class SideBySide(ComparisonPanel):
             view.show_scene(Scene(document.project, score, document.year, document.look, theme, colouring))
             self._caption(caption, score)
             scale = [(STROKES[0], entry.colour, entry.label) for entry in colouring.entries]
+            scale += symbol_entries(scores, theme)
             if any(not each.feasible for each in scores):
                 scale.append(("▲", theme.problem, f"Problem in {document.year}"))
             self._legend.show_entries(scale, f"{self.choice.obstacle()} {colouring.title}")

@@ -13,6 +13,7 @@ from reclaimed_planner.app.tools.frame import ToolFrame
 from reclaimed_planner.app.tools.menu import show_map_menu
 from reclaimed_planner.app.tools.outlines import AreaTool, RoadTool
 from reclaimed_planner.app.tools.pipes import PipeTool, RerouteTool, SplitTool
+from reclaimed_planner.app.tools.regulators import BoosterTool, ValveTool
 from reclaimed_planner.app.tools.router import Router
 from reclaimed_planner.app.tools.selecting import BoxTool, SelectTool
 from reclaimed_planner.app.tools.sites import CustomerTool, PlantTool
@@ -21,7 +22,7 @@ from reclaimed_planner.app.window import Window
 TOOLS: tuple[tuple[type[Tool], ...], ...] = (
     (SelectTool, BoxTool),
     (PlantTool, CustomerTool, RoadTool, AreaTool),
-    (PipeTool, RerouteTool, SplitTool),
+    (PipeTool, RerouteTool, SplitTool, ValveTool, BoosterTool),
 )
 _ALSO_ON_THE_STRIP = ("pipes.connect", "select.path", "select.downstream", "select.find", "edit.delete")
 
@@ -33,7 +34,9 @@ class Toolbox(ToolFrame):
         super().__init__(view, [*groups, [commands[action_id] for action_id in _ALSO_ON_THE_STRIP]])
         self._window, router = window, Router(window.jobs)
         put_down = partial(self.choose, SelectTool)
-        self._kit = Kit(self.options, router, window.status.say, partial(show_map_menu, window), put_down)
+        self.kit: Kit = Kit(
+            self.options, router, window.status.say, lambda at: show_map_menu(window, self.kit, at), put_down
+        )
         self.wrap(window.maps)
         router.ready.connect(view.follow_again)
         window.maps.currentChanged.connect(self._on_page)
@@ -45,7 +48,7 @@ class Toolbox(ToolFrame):
             self._confine(commands[action_id], view)
 
     def choose(self, tool: type[Tool]) -> None:
-        self._window.map.set_tool(tool(self._kit))
+        self._window.map.set_tool(tool(self.kit))
         self._window.map.setFocus()
         self._window.map.follow_again()
 
@@ -63,7 +66,7 @@ class Toolbox(ToolFrame):
     def _on_change(self, change: Change) -> None:
         tool = self._window.map.tool
         if change & Change.OPENED or (isinstance(tool, Tool) and not tool.is_usable(self._window.document)):
-            self._window.map.set_tool(SelectTool(self._kit))
+            self._window.map.set_tool(SelectTool(self.kit))
 
 
 def shows_map(window: Window) -> bool:

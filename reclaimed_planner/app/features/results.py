@@ -11,6 +11,7 @@ from reclaimed_planner.app.panels.score import ScorePanel
 from reclaimed_planner.app.tables.columns import Table
 from reclaimed_planner.app.tables.definitions import AREAS, CUSTOMERS, PIPES, PLANTS, ROADS
 from reclaimed_planner.app.tables.panel import HeadsPanel, TablePanel
+from reclaimed_planner.app.tables.regulators import REGULATORS
 from reclaimed_planner.app.window import Window
 
 
@@ -47,6 +48,7 @@ FEATURE = Feature(
         PanelSpec("customers", "Customers", partial(table_panel, CUSTOMERS), "bottom"),
         PanelSpec("plants", "Plants", partial(table_panel, PLANTS), "bottom"),
         PanelSpec("heads", "Pump heads", lambda window: HeadsPanel(window.document), "bottom"),
+        PanelSpec("regulators", "Valves and boosters", partial(table_panel, REGULATORS), "bottom"),
         PanelSpec("areas", "Areas", partial(table_panel, AREAS), "bottom"),
         PanelSpec("roads", "Roads", partial(table_panel, ROADS), "bottom"),
         PanelSpec("problems", "Problems", _problems_panel, "bottom"),

@@ -9,16 +9,15 @@ from PySide6.QtGui import QKeySequence
 from reclaimed_planner.app.document import Document
 from reclaimed_planner.app.feature import ActionSpec, Feature
 from reclaimed_planner.app.features.drawing import shows_map, toolbox
-from reclaimed_planner.app.items import Item, ids_of, item_name, road_rows
+from reclaimed_planner.app.items import Item, counted_items, ids_of, item_name, item_noun, road_rows
 from reclaimed_planner.app.window import Window
 from reclaimed_planner.model.map_edits import delete_areas, delete_roads
 from reclaimed_planner.model.pipe_edits import delete_pipes
 from reclaimed_planner.model.site_edits import delete_sites
-from reclaimed_planner.model.words import counted
 from reclaimed_planner.scoring.score import Score
 from reclaimed_planner.scoring.tracing import Trace, downstream_of, path_to_plant
 
-_ON_THE_NETWORK = ("pipe", "junction", "customer", "plant")
+_ON_THE_NETWORK = ("pipe", "junction", "regulator", "customer", "plant")
 
 
 def _traces(document: Document, score: Score, trace: Callable[..., Trace], from_the_plant: bool) -> set[Item]:
@@ -33,6 +32,7 @@ def _traces(document: Document, score: Score, trace: Callable[..., Trace], from_
         return max(rank.get(int(network.start[row]), -1), rank.get(int(network.end[row]), -1))
 
     starts = [item for item in document.selection if item.kind in _ON_THE_NETWORK]
+    starts = [Item("pipe", score.plan.regulator(i.id).pipe) if i.kind == "regulator" else i for i in starts]
     for item in sorted(starts, key=distance, reverse=not from_the_plant):
         if item not in passed:
             found = trace(score, year=document.year, **{"pipe" if item.kind == "pipe" else "node": item.id})
@@ -73,9 +73,13 @@ def _delete(window: Window) -> None:
     gone = {item for item in selection if item.kind != "junction"}
     gone |= {Item("pipe", pipe.id) for pipe in (plan.pipes if plan else ()) if {pipe.start, pipe.end} & junctions}
     counts = Counter(item.kind for item in gone)
-    what = ", ".join(counted(count, kind) for kind, count in sorted(counts.items()))
+    what = ", ".join(counted_items(count, kind) for kind, count in sorted(counts.items()))
     if len(gone) == 1:
-        what = next(f"{item.kind} {item_name(item, project)}" for item in gone)
+        what = next(f"{item_noun(item, plan)} {item_name(item, project)}" for item in gone)
+    if plan and counts["regulator"]:
+        from reclaimed_planner.planning.regulating import delete_regulators  # the router comes with it
+
+        project = delete_regulators(project, plan.name, ids_of(gone, "regulator"))
     if plan and counts["pipe"]:
         project = delete_pipes(project, plan.name, ids_of(gone, "pipe"))
     project = delete_areas(project, ids_of(gone, "area"))

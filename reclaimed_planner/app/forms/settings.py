@@ -205,4 +205,5 @@ def _names(problem: str, key: str) -> bool:
 
 def _without_own_roughness(project: Project) -> Project:
     plans = (replace(plan, pipes=tuple(replace(pipe, roughness=None) for pipe in plan.pipes)) for plan in project.plans)
-    return replace(project, plans=tuple(plans))
+    existing = tuple(replace(pipe, roughness=None) for pipe in project.existing)
+    return replace(project, plans=tuple(plans), existing=existing)

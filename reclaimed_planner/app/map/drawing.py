@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.model.arrays import Floats
 from reclaimed_planner.reports.map_style import MapTheme
+from reclaimed_planner.reports.symbols import hollow_widths_px
 
 PLANT_RADIUS_PX = 11
 _MOST_ROUND_ENDS = 1500
@@ -38,6 +39,12 @@ def draw_segments(painter: QPainter, segments: Floats, colour: str | QColor, wid
     first: Any = shiboken6.Shiboken.wrapInstance(packed.ctypes.data, QLineF)
     painter.setPen(stroke)
     painter.drawLines(first, len(packed))
+
+
+def draw_hollow(painter: QPainter, segments: Floats, colour: str, width_px: float, theme: MapTheme) -> None:
+    """Existing pipes."""
+    for fill, width in zip((colour, theme.halo), hollow_widths_px(width_px), strict=True):
+        draw_segments(painter, segments, fill, width)
 
 
 def polygon_path(outline: shapely.Geometry, viewport: Viewport) -> QPainterPath:

@@ -8,11 +8,13 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from reclaimed_planner.app.map.backdrop import special_roads
 from reclaimed_planner.app.map.drawing import draw_dot, draw_excluded, draw_lock, draw_plant, draw_warning, pen, tint
+from reclaimed_planner.app.map.regulators import draw_regulator
 from reclaimed_planner.app.map.scene import Scene
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.app.widgets import scaled_font
 from reclaimed_planner.model.arrays import Floats
 from reclaimed_planner.reports.map_style import MapTheme, scale_bar
+from reclaimed_planner.reports.symbols import EXISTING, KIND_TITLES, hollow_widths_px
 
 _Row = tuple[str, Callable[[QPainter, QPointF], None] | None]
 """Text, and what draws its symbol; a heading has none."""
@@ -71,13 +73,16 @@ def _legend_rows(viewport: Viewport, scene: Scene, font: QFont) -> list[_Row]:
 
 def _symbol_rows(scene: Scene) -> list[_Row]:
     theme, project = scene.theme, scene.project
+    kinds = {regulator.kind for regulator in scene.plan.regulators} if scene.plan and scene.shows("regulators") else ()
     rows: list[tuple[object, _Row]] = [
+        (scene.shows("pipes") and scene.existing.any(), (EXISTING, partial(_hollow, theme))),
         (scene.shows("future") and not scene.built.all(), ("Built later", partial(_stroke, theme.muted, 1.2))),
         (scene.locked.any(), ("Locked", lambda p, at: draw_lock(p, at, theme))),
         *(
             (scene.shows("roads"), (words, partial(_stroke, colour, 2.5)))
             for words, colour, _ in special_roads(project.roads, theme)
         ),
+        *((kind in kinds, (title, partial(_regulator, kind, theme))) for kind, title in KIND_TITLES.items()),
         (scene.shows("plants") and project.plants, ("Plant", lambda p, at: draw_plant(p, at, theme, 7))),
         (
             scene.shows("customers") and project.customers,
@@ -125,6 +130,15 @@ def _card(painter: QPainter, box: QRectF, theme: MapTheme) -> None:
 def _stroke(colour: str, width_px: float, painter: QPainter, at: QPointF) -> None:
     painter.setPen(pen(colour, width_px))
     painter.drawLine(at - QPointF(7, 0), at + QPointF(7, 0))
+
+
+def _hollow(theme: MapTheme, painter: QPainter, at: QPointF) -> None:
+    for colour, width_px in zip((theme.muted, theme.halo), hollow_widths_px(3), strict=True):
+        _stroke(colour, width_px, painter, at)
+
+
+def _regulator(kind: str, theme: MapTheme, painter: QPainter, at: QPointF) -> None:
+    draw_regulator(painter, at, kind, theme, theme.ink, 6)
 
 
 def _legend(painter: QPainter, rows: list[_Row], theme: MapTheme, font: QFont) -> None:

@@ -9,11 +9,13 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath
 
 from reclaimed_planner.app.map.drawing import PLANT_RADIUS_PX, pen, square_at, tint
 from reclaimed_planner.app.map.network import radii_px
+from reclaimed_planner.app.map.regulators import is_there, shown_symbols
 from reclaimed_planner.app.map.scene import Scene
-from reclaimed_planner.app.map.shapes import area_boxes, pipe_lines, site_xy
+from reclaimed_planner.app.map.shapes import area_boxes, drawn_lines, pipe_lines, site_xy
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.app.widgets import scaled_font
 from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.reports.symbols import SYMBOL_PX
 
 _MOST_NAMED = 60  # with more customers or pipes than this in view, naming some of them would only be clutter
 _SHORTEST_NAMED_PX = 80
@@ -31,8 +33,9 @@ class Label:
 def place_labels(viewport: Viewport, scene: Scene, font: QFont, taken: Sequence[QRectF]) -> list[tuple[Label, QRectF]]:
     """No label overlaps another, a plant, a named customer or anything in `taken`. Each avoids pipes if it can."""
     plants, customers = list(_plant_labels(viewport, scene, font)), list(_customer_labels(viewport, scene, font))
+    plants += _regulator_labels(viewport, scene, font)
     occupied = [*taken, *(label.beside for label in plants + customers)]
-    pipes, placed = pipe_lines(scene.plan.pipes if scene.plan else ()).on_screen(viewport, 8)[0], []
+    pipes, placed = pipe_lines(scene.pipes).on_screen(viewport, 8)[0], []
     lines = *_pipe_labels(viewport, scene, font), *_road_labels(viewport, scene, font)
     for label in (*plants, *_area_labels(viewport, scene, font), *customers, *lines):
         for box in sorted(_positions(label), key=lambda box: _crosses(pipes, box)):
@@ -77,6 +80,13 @@ def _plant_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Lab
         yield Label(plant.id, bold, scene.theme.ink, square_at(viewport.point(plant.xy), PLANT_RADIUS_PX + 1))
 
 
+def _regulator_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Label]:
+    bold = scaled_font(font, 0.9, bold=True)
+    for symbol in shown_symbols(scene, viewport.m_per_px):
+        if is_there(scene, symbol):
+            yield Label(symbol.regulator.id, bold, scene.theme.ink, square_at(viewport.point(symbol.xy), SYMBOL_PX + 1))
+
+
 def _area_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Label]:
     bold, project = scaled_font(font, 1.25, bold=True), scene.project
     for row, (name, bounds) in enumerate(area_boxes(project.areas, project.customers).items()):
@@ -97,18 +107,18 @@ def _customer_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[
 
 
 def _pipe_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Label]:
-    if scene.plan is None or not scene.shows("pipes"):
+    if not scene.shows("pipes"):
         return
-    segments, owner = pipe_lines(scene.plan.pipes).on_screen(viewport)
+    segments, owner = drawn_lines(scene.project.settings, scene.pipes, viewport.m_per_px).on_screen(viewport)
     rows, small = np.unique(owner[scene.built[owner]]).tolist(), scaled_font(font, 0.85)
     for row in rows if len(rows) <= 2 * _MOST_NAMED else ():
-        pipe, own = scene.plan.pipes[row], segments[owner == row]
+        pipe, own = scene.pipes[row], segments[owner == row]
         if pipe.length_m / viewport.m_per_px > _SHORTEST_NAMED_PX:
             x, y = own[len(own) // 2].reshape(2, 2).mean(axis=0).tolist()
             yield Label(
                 scene.units.size(pipe.diameter_mm),
                 small,
-                scene.theme.purples[2],
+                scene.theme.muted if pipe.existing else scene.theme.purples[2],
                 square_at(QPointF(x, y), 8 if pipe.locked else 4),
             )
 

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from reclaimed_planner.app.items import Item, item_points, road_rows
+from reclaimed_planner.app.items import Item, ids_of, item_points, road_rows
 from reclaimed_planner.app.map.drawing import (
     PLANT_RADIUS_PX,
     draw_dot,
@@ -19,12 +19,14 @@ from reclaimed_planner.app.map.drawing import (
     polygon_path,
     tint,
 )
+from reclaimed_planner.app.map.regulators import paint_regulators, shown_symbols
 from reclaimed_planner.app.map.scene import Scene
-from reclaimed_planner.app.map.shapes import Lines, pipe_lines, road_lines, site_xy
+from reclaimed_planner.app.map.shapes import Lines, drawn_lines, parallel_pipes, road_lines, site_xy
 from reclaimed_planner.app.map.viewport import Viewport
-from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.model.arrays import Bools, Floats
 from reclaimed_planner.model.plan import Pipe
 from reclaimed_planner.reports.map_style import customer_radii_px, pipe_widths_px
+from reclaimed_planner.reports.symbols import SYMBOL_PX, hollow_widths_px, moved_aside
 
 _MOST_CASED = 3000
 _WARNING_GAP_PX, _LOCK_GAP_PX = 22, 40
@@ -33,7 +35,14 @@ _MOST_JOINTED, _SHORTEST_JOINTED_PX = 300, 30
 
 def paint_network(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
     paint_marks(painter, viewport, scene, scene.troubled, QColor(scene.theme.problem), 2.5)
-    for layer, paint in (("pipes", _pipes), ("customers", _customers), ("plants", _plants), ("problems", _warnings)):
+    layers = {
+        "pipes": _pipes,
+        "customers": _customers,
+        "regulators": paint_regulators,
+        "plants": _plants,
+        "problems": _warnings,
+    }
+    for layer, paint in layers.items():
         if scene.shows(layer):
             paint(painter, viewport, scene)
 
@@ -43,15 +52,24 @@ def paint_marks(
 ) -> None:
     """A rim round each item. It goes under the network, so that the item's own colour still shows."""
     project, plan, items = scene.project, scene.plan, list(items)
-    if plan and (pipes := [plan.pipe(i.id) for i in items if i.kind == "pipe" and i.id in plan.pipe_index]):
-        segments, owner = Lines.of([pipe.route.xy for pipe in pipes]).on_screen(viewport)
+    if plan and (rows := [plan.pipe_index[i.id] for i in items if i.kind == "pipe" and i.id in plan.pipe_index]):
+        pipes, gaps_m = (
+            [plan.pipes[row] for row in rows],
+            parallel_pipes(project.settings, plan.pipes)[rows] * viewport.m_per_px,
+        )
+        segments, owner = Lines.of(moved_aside([pipe.route.xy for pipe in pipes], gaps_m)).on_screen(viewport)
         widths = pipe_widths_px(project.settings, np.array([pipe.diameter_mm for pipe in pipes]))[owner]
         for width in np.unique(widths).tolist():
             draw_segments(painter, segments[widths == width], colour, width + 2 + 2 * rim_px)
     if rows := road_rows(items):
         segments, owner = road_lines(project.roads).on_screen(viewport)
         _outline_roads(painter, segments[np.isin(owner, rows)], colour, rim_px)
-    if not (others := [item for item in items if item.kind not in ("pipe", "road")]):
+    if names := ids_of(items, "regulator"):
+        for symbol in (each for each in shown_symbols(scene, viewport.m_per_px) if each.regulator.id in names):
+            draw_dot(
+                painter, viewport.point(symbol.xy), SYMBOL_PX + 4 + rim_px, colour, pen(colour, 0, Qt.PenStyle.NoPen)
+            )
+    if not (others := [item for item in items if item.kind not in ("pipe", "road", "regulator")]):
         return
     radii = dict(zip((customer.id for customer in project.customers), radii_px(viewport, scene).tolist(), strict=True))
     for item in others:
@@ -82,25 +100,37 @@ def _outline_roads(painter: QPainter, segments: Floats, colour: QColor, rim_px: 
 
 
 def _pipes(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
-    score, colouring, theme = scene.score, scene.colouring, scene.theme
-    if score is None or colouring is None:
+    pipes, colouring, theme, settings = scene.pipes, scene.colouring, scene.theme, scene.project.settings
+    if not pipes:
         return
-    segments, owner = pipe_lines(score.plan.pipes).on_screen(viewport, grain_px=3)
+    segments, owner = drawn_lines(settings, pipes, viewport.m_per_px).on_screen(viewport, grain_px=3)
     built = scene.built[owner]
     if scene.shows("future"):
         draw_segments(painter, segments[~built], tint(theme.muted, 0.8), 1.2)
     segments, owner = segments[built], owner[built]
-    widths, rows = pipe_widths_px(scene.project.settings, score.network.diameter_mm)[owner], colouring.pipes[owner]
-    by_width = [(width, widths == width) for width in np.unique(widths).tolist()]
-    if len(segments) < _MOST_CASED:
-        for width, chosen in by_width:
-            draw_segments(painter, segments[chosen], theme.halo, width + 2)
-    for width, chosen in by_width:
+    diameter_mm = scene.score.network.diameter_mm if scene.score else np.array([pipe.diameter_mm for pipe in pipes])
+    widths, existing = pipe_widths_px(settings, diameter_mm)[owner], scene.existing[owner]
+    rows = colouring.pipes[owner] if colouring else np.full(len(owner), -1)
+
+    def by_width(wanted: Bools) -> list[tuple[float, Bools]]:
+        return [(width, wanted & (widths == width)) for width in np.unique(widths[wanted]).tolist()]
+
+    def fill(chosen: Bools, width_px: float) -> None:
         for row in np.unique(rows[chosen]).tolist():
-            colour = colouring.entries[row].colour if row >= 0 else theme.muted
-            draw_segments(painter, segments[chosen & (rows == row)], colour, width)
-    _joints(painter, viewport, scene, [score.plan.pipes[row] for row in np.unique(owner).tolist()])
-    locked = [middle_of(score.plan.pipes[row].route.xy) for row in np.flatnonzero(scene.locked).tolist()]
+            colour = colouring.entries[row].colour if colouring and row >= 0 else theme.muted
+            draw_segments(painter, segments[chosen & (rows == row)], colour, width_px)
+
+    old, new = by_width(existing), by_width(~existing)
+    for width, chosen in old:
+        fill(chosen, hollow_widths_px(width)[0])
+    for width, chosen in old:
+        draw_segments(painter, segments[chosen], theme.halo, hollow_widths_px(width)[1])
+    for width, chosen in new if len(segments) < _MOST_CASED else ():
+        draw_segments(painter, segments[chosen], theme.halo, width + 2)
+    for width, chosen in new:
+        fill(chosen, width)
+    _joints(painter, viewport, scene, [pipes[row] for row in np.unique(owner).tolist()])
+    locked = [middle_of(pipes[row].route.xy) for row in np.flatnonzero(scene.locked).tolist()]
     for _, at in _spaced(viewport, locked, _LOCK_GAP_PX):
         draw_lock(painter, at, theme)
 
@@ -136,8 +166,12 @@ def _plants(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
 def _warnings(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
     """Every troubled place has a red rim; as many as have room also get a sign."""
     places = [middle_of(item_points(item, scene.project, scene.plan)) for item in scene.troubled]
+    symbols = {Item("regulator", s.regulator.id): np.array(s.xy) for s in shown_symbols(scene, viewport.m_per_px)}
+    places = [symbols.get(item, place) for item, place in zip(scene.troubled, places, strict=True)]
     for row, at in _spaced(viewport, places, _WARNING_GAP_PX):
-        draw_warning(painter, at - QPointF(0, 24 if scene.troubled[row].kind == "plant" else 14), scene.theme)
+        draw_warning(
+            painter, at - QPointF(0, 24 if scene.troubled[row].kind in ("plant", "regulator") else 14), scene.theme
+        )
 
 
 def _spaced(viewport: Viewport, places: list[Floats], gap_px: float) -> Iterator[tuple[int, QPointF]]:

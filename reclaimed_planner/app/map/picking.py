@@ -6,20 +6,24 @@ import numpy as np
 import shapely
 
 from reclaimed_planner.app.items import Item, item_title
+from reclaimed_planner.app.map.regulators import regulator_lines, shown_symbols
 from reclaimed_planner.app.map.scene import Scene
-from reclaimed_planner.app.map.shapes import pipe_lines, site_xy
+from reclaimed_planner.app.map.shapes import drawn_lines, parallel_pipes, pipe_lines, site_xy
 from reclaimed_planner.geo.segments import segments_of
 from reclaimed_planner.model.arrays import XY, Floats
 from reclaimed_planner.model.plan import Pipe
 from reclaimed_planner.model.sites import Customer
 from reclaimed_planner.planning.serving import known_cost_to_serve
 from reclaimed_planner.reports.relief import Bounds
+from reclaimed_planner.reports.symbols import SYMBOL_PX
 from reclaimed_planner.scoring.wording import kind_title
 
 
 def pick(scene: Scene, xy: XY, m_per_px: float) -> Item | None:
-    """Among the layers that are shown: a plant, or else a customer, junction, pipe, road or area."""
-    project = scene.project
+    """Among the layers that are shown: a valve or booster, or else a plant, customer, junction, pipe, road or area."""
+    project, symbols = scene.project, shown_symbols(scene, m_per_px)
+    if (row := _closest(np.reshape([s.xy for s in symbols], (-1, 2)), xy, SYMBOL_PX * m_per_px)) is not None:
+        return Item("regulator", symbols[row].regulator.id)
     for kind, sites, reach_px in (("plant", project.plants, 13), ("customer", project.customers, 7)):
         if scene.shows(f"{kind}s") and (row := _closest(site_xy(sites), xy, reach_px * m_per_px)) is not None:
             return Item(kind, sites[row].id)
@@ -32,7 +36,7 @@ def pick_pipe(scene: Scene, xy: XY, m_per_px: float) -> Pipe | None:
     """The nearest that is shown, whatever else lies over it."""
     if scene.plan is None or not scene.plan.pipes or not scene.shows("pipes"):
         return None
-    owner, distance_m = pipe_lines(scene.plan.pipes).nearest(xy)
+    owner, distance_m = drawn_lines(scene.project.settings, scene.plan.pipes, m_per_px).nearest(xy)
     if not scene.shows("future"):
         distance_m[~scene.built[owner]] = np.inf
     return scene.plan.pipes[owner[distance_m.argmin()]] if distance_m.min() <= 6 * m_per_px else None
@@ -57,7 +61,7 @@ def pick_within(scene: Scene, bounds: Bounds, kinds: Collection[str]) -> set[Ite
 
 
 def summarise(scene: Scene, item: Item) -> str:
-    lines, score, units, column = [item_title(item, scene.project)], scene.score, scene.units, scene.column
+    lines, score, units, column = [item_title(item, scene.project, scene.plan)], scene.score, scene.units, scene.column
     if isinstance(site := scene.project.sites.get(item.id), Customer) and item.kind == "customer":
         lines.append(units.text("demand", site.demand_m3d) + (f" from {site.start_year}" if site.start_year else ""))
         lines += ["Excluded"] * site.excluded
@@ -70,8 +74,11 @@ def summarise(scene: Scene, item: Item) -> str:
         when = "existing" if pipe.existing else f"built in {pipe.year}"
         lines.append(f"{units.size(pipe.diameter_mm)}, {units.text('length', pipe.length_m)}, {when}")
         lines += ["Locked"] * pipe.locked
+        lines += ["Beside an existing pipe"] * bool(parallel_pipes(scene.project.settings, scene.pipes)[row])
         if scene.built[row]:
             lines.append(f"Velocity {units.text('velocity', score.velocities_ms[row, column])} in {scene.year}")
+    elif item.kind == "regulator":
+        lines += regulator_lines(scene, item.id)
     elif item.kind == "plant":
         head_m = score.pump_head_m[item.id][scene.year]
         lines.append(f"Pump head {units.text('head', head_m)} in {scene.year}")

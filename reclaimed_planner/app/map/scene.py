@@ -8,7 +8,7 @@ import numpy as np
 from reclaimed_planner.app.document import Look
 from reclaimed_planner.app.items import Item
 from reclaimed_planner.model.arrays import Bools
-from reclaimed_planner.model.plan import Plan
+from reclaimed_planner.model.plan import Pipe, Plan
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.units import Units
 from reclaimed_planner.reports.map_style import COLOUR_MODES, LIGHT, Colouring, MapTheme
@@ -19,6 +19,7 @@ LAYERS = {
     "problems": "Problems",
     "plants": "Plants",
     "customers": "Customers",
+    "regulators": "Valves and boosters",
     "pipes": "Pipes",
     "future": "Later pipes",
     "areas": "Areas",
@@ -47,6 +48,15 @@ class Scene:
         return self.score.plan if self.score else None
 
     @property
+    def pipes(self) -> tuple[Pipe, ...]:
+        """The plan's, or those in the ground while there is no plan."""
+        return self.score.plan.pipes if self.score else self.project.existing
+
+    @cached_property
+    def existing(self) -> Bools:
+        return self.score.network.existing if self.score else np.ones(len(self.pipes), dtype=bool)
+
+    @property
     def is_sketch(self) -> bool:
         """On a local grid, with no terrain to give the eye a hold."""
         return self.project.crs is None and self.project.terrain is None
@@ -54,7 +64,7 @@ class Scene:
     @cached_property
     def locked(self) -> Bools:
         """Which pipes are locked, of those that are shown."""
-        locked = np.array([pipe.locked for pipe in (self.plan.pipes if self.plan else ())], dtype=bool)
+        locked = np.array([pipe.locked for pipe in self.pipes], dtype=bool)
         return np.asarray(locked & (self.built | self.shows("future")) & self.shows("pipes"))
 
     @property
@@ -74,7 +84,7 @@ class Scene:
     @cached_property
     def built(self) -> Bools:
         """Which pipes are there in this year."""
-        return np.zeros(0, dtype=bool) if self.score is None else self.score.network.built <= self.column
+        return self.existing if self.score is None else self.score.network.built <= self.column
 
     @cached_property
     def active(self) -> Bools:

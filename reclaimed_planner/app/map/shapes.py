@@ -13,8 +13,11 @@ from reclaimed_planner.model.memo import memo_by_identity
 from reclaimed_planner.model.plan import Pipe
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.roads import Roads
+from reclaimed_planner.model.settings import Settings
 from reclaimed_planner.model.sites import Area, Customer, Site
+from reclaimed_planner.reports.map_style import pipe_widths_px
 from reclaimed_planner.reports.relief import Bounds
+from reclaimed_planner.reports.symbols import moved_aside, parallel_gaps_px
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +70,25 @@ def pipe_lines(pipes: Sequence[Pipe]) -> Lines:
 
 
 @memo_by_identity(keep=8)
+def parallel_pipes(settings: Settings, pipes: Sequence[Pipe]) -> Floats:
+    """The pixels by which each is drawn aside."""
+    existing = np.array([pipe.existing for pipe in pipes], dtype=bool)
+    if not existing.any():
+        return np.zeros(len(pipes))
+    widths_px = pipe_widths_px(settings, np.array([pipe.diameter_mm for pipe in pipes]))
+    return parallel_gaps_px([pipe.route.xy for pipe in pipes], existing, widths_px)
+
+
+@memo_by_identity(keep=8)
+def drawn_lines(settings: Settings, pipes: Sequence[Pipe], m_per_px: float) -> Lines:
+    """Where the pipes are seen and picked: a parallel pipe lies beside its existing one."""
+    gaps_px = parallel_pipes(settings, pipes)
+    if not gaps_px.any():
+        return pipe_lines(pipes)
+    return Lines.of(moved_aside([pipe.route.xy for pipe in pipes], gaps_px * m_per_px))
+
+
+@memo_by_identity(keep=8)
 def site_xy(sites: Sequence[Site]) -> Floats:
     return np.array([site.xy for site in sites], dtype=float).reshape(-1, 2)
 
@@ -83,9 +105,10 @@ def area_boxes(areas: Sequence[Area], customers: Sequence[Customer]) -> dict[str
 
 
 def project_bounds(project: Project) -> Bounds:
-    """Round the plants, customers and areas, or round the roads as well while there are hardly any of those."""
+    """Round the sites, areas and existing pipes, and round the roads as well while there are hardly any sites."""
     boxes: list[Bounds] = [area.outline.bounds for area in project.areas]
     if len(project.sites) < 3 and (roads := road_bounds(project.roads)):
         boxes.append(roads)
     points = [site_xy(project.plants), site_xy(project.customers), np.reshape(boxes, (-1, 2))]
+    points.append(pipe_lines(project.existing).xy)
     return bounds_of(np.concatenate(points)) or (0.0, 0.0, 4000.0, 3000.0)

@@ -25,6 +25,8 @@ _ADVICE = {
     "capacity": "Give an area to another plant, or raise this plant's capacity.",
     "backflow": "Unpin the pump heads, or remove the link between the plants.",
     "forbidden_road": "Reroute the pipe, or allow the road.",
+    "wrong_way": "Delete it and place it again, and it will face the flow.",
+    "max_pressure": "Place a pressure-reducing valve above it, or lower the setting of the one that is there.",
     "no_level": "Type its ground level under Properties.",
 }
 
@@ -152,9 +154,23 @@ class ProblemsPanel(TablePanel):
 
 def _advice(score: Score, problem: Problem) -> str:
     worst = problem.worst
+    if problem.place == "regulator" and worst.kind != "wrong_way":
+        return (
+            "Move it to where the ground has a level."
+            if worst.kind == "no_level"
+            else "Share the lift with another booster."
+        )
+    if worst.kind in ("max_velocity", "max_loss") and score.plan.pipe(worst.at).existing:
+        return "An existing pipe keeps its size. Draw a pipe beside it, between its two ends."
     if "pressure" in worst.kind:
         place = {"pipe" if problem.place == "pipe" else "node": worst.at}
-        plant = path_to_plant(score, node=place.get("node"), pipe=place.get("pipe"), year=worst.year).nodes[:1]
+        path = path_to_plant(score, node=place.get("node"), pipe=place.get("pipe"), year=worst.year)
+        plant, on_pipe = path.nodes[:1], {regulator.pipe: regulator for regulator in score.plan.regulators}
+        if last := next((on_pipe[pipe] for pipe in reversed(path.pipes) if pipe in on_pipe), None):
+            if not last.existing and last.year > worst.year:
+                return f"The {last.kind} {last.id} is not built until {last.year}."
+            if last.setting_m is not None:
+                return f"Its pressure depends on the setting of the {last.kind} {last.id}."
         if (*plant, worst.year) in score.plan.pinned_head_m:
             return f"The head of {plant[0]} is pinned in {worst.year}. Change or unpin it under Pump heads."
     return _ADVICE.get(worst.kind, _NO_CURE)

@@ -9,7 +9,7 @@ from reclaimed_planner.app.document import Change, Document
 from reclaimed_planner.app.items import Item
 from reclaimed_planner.app.widgets import Panel, plain_label, stack
 from reclaimed_planner.scoring.score import Score
-from reclaimed_planner.scoring.tracing import Profile, profile_to
+from reclaimed_planner.scoring.tracing import Profile, downstream_of, profile_to
 
 if TYPE_CHECKING:
     from reclaimed_planner.app.panels.profile_chart import ProfileChart
@@ -61,6 +61,9 @@ def _chosen_end(score: Score, selection: frozenset[Item], year: int) -> tuple[It
     """The selected point that is furthest from its plant, or else the customer with least pressure to spare."""
     network, column = score.network, score.project.settings.horizon.index(year)
     nodes, pipes = network.node_index, score.plan.pipe_index
+    for regulator in score.plan.regulators if len(selection) == 1 else ():
+        if Item("regulator", regulator.id) in selection:
+            return _end_beyond(score, regulator.pipe, year), f" (through {regulator.id})"
     ends = sorted(
         item
         for item in selection
@@ -80,3 +83,12 @@ def _chosen_end(score: Score, selection: frozenset[Item], year: int) -> tuple[It
     if np.isnan(spare_m).all():
         return None, ""
     return Item("customer", score.project.customers[int(np.nanargmin(spare_m))].id), " (least pressure to spare)"
+
+
+def _end_beyond(score: Score, pipe: str, year: int) -> Item:
+    """The customer with least pressure to spare of those that the pipe feeds, or else the pipe."""
+    network, customers = score.network, score.project.customers
+    column, beyond = network.settings.horizon.index(year), set(downstream_of(score, pipe=pipe, year=year).nodes)
+    spare_m = score.pressures_m[network.customer_nodes, column] - network.customers.min_pressure_m
+    spare_m[~(network.customers.active[:, column] & np.array([c.id in beyond for c in customers], dtype=bool))] = np.nan
+    return Item("pipe", pipe) if np.isnan(spare_m).all() else Item("customer", customers[int(np.nanargmin(spare_m))].id)

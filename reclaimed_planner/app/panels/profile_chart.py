@@ -11,10 +11,12 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QApplication, QLabel, QSizePolicy, QWidget
 
+from reclaimed_planner.app.map.drawing import tint
 from reclaimed_planner.app.theme import map_theme
 from reclaimed_planner.app.widgets import plain_label, side_by_side, stack
 from reclaimed_planner.model.arrays import Bools, Floats
 from reclaimed_planner.model.units import Units
+from reclaimed_planner.reports.regulators import duties_of
 from reclaimed_planner.scoring.score import Score
 from reclaimed_planner.scoring.tracing import Profile
 
@@ -59,6 +61,7 @@ class ProfileChart(QWidget):
             self.plot.addItem(item, ignoreBounds=True)
         self.node_labels: list[_Label] = []
         self.size_labels: list[Any] = []
+        self.step_labels: list[Any] = []
         self._joints = pg.PlotCurveItem(connect="pairs")
         self.plot.addItem(self._joints, ignoreBounds=True)
         self._shown: tuple[Profile, Score, int] | None = None
@@ -81,6 +84,7 @@ class ProfileChart(QWidget):
         self.heading.setText(f"{nodes[0]} to {nodes[-1]} in {year}{' (no water yet)' if is_dry else remark}")
         self._draw_curves(profile, units, keep_zoom=is_same_path)
         self._draw_nodes(profile, score, year, units)
+        self._name_steps(profile, score, year, units)
         if (style := (map_theme(), units, self._is_most_above, not len(self.breaches.data))) != self._styled:
             self._styled = style
             self._colour(units)
@@ -120,12 +124,39 @@ class ProfileChart(QWidget):
         last, sites = len(at) - 1, score.project.sites
         by_rank = sorted(range(len(at)), key=lambda row: (row not in (0, last), trace.nodes[row] not in sites))
         self._nodes = [(float(at[row]), trace.nodes[row]) for row in by_rank]
-        sizes = [units.size(score.plan.pipe(pipe).diameter_mm) for pipe in trace.pipes]
+        sizes = [units.size(p.diameter_mm) + " existing" * p.existing for p in map(score.plan.pipe, trace.pipes)]
         runs = [(size, list(rows)) for size, rows in groupby(range(len(sizes)), sizes.__getitem__)]
         self._runs = [(float(at[rows[0]]), float(at[rows[-1] + 1]), size) for size, rows in runs]
         joints = [start for start, _, _ in self._runs[1:]]
         top = self._floor + 0.1 * (self.plot.viewRange()[1][1] - self._floor)
         self._joints.setData(np.repeat(joints, 2), np.tile([self._floor, top], len(joints)))
+
+    def _name_steps(self, profile: Profile, score: Score, year: int, units: Units) -> None:
+        """Each valve or booster that is there in the year, beside its step."""
+        while self.step_labels:
+            self.plot.removeItem(self.step_labels.pop())
+        column, theme, places = (
+            score.project.settings.horizon.index(year),
+            map_theme(),
+            _regulator_places(profile, score),
+        )
+        for regulator, gain_m in zip(score.plan.regulators, duties_of(score).gain_m[:, column].tolist(), strict=True):
+            at_m = places.get(regulator.id, np.nan)
+            if np.isfinite(gain_m + (inlet_m := float(np.interp(at_m, profile.distance_m, profile.grade_m)))):
+                change = units.text("head", gain_m, sign="+").replace("-", "−") if abs(gain_m) > _SLACK_M else "idle"
+                label = pg.TextItem(
+                    f"{regulator.kind.capitalize()} {regulator.id}: {change}",
+                    theme.ink,
+                    anchor=(float(at_m > 0.8 * profile.distance_m[-1]), 0.5),
+                    fill=tint(theme.halo, 0.75),
+                )
+                label.setFont(self.readout.font())
+                label.setPos(
+                    units.shown("length", at_m + 0.004 * profile.distance_m[-1] * (1 - 2 * label.anchor.x())),
+                    units.shown("level", inlet_m + gain_m / 2),
+                )
+                self.plot.addItem(label, ignoreBounds=True)
+                self.step_labels.append(label)
 
     def _colour(self, units: Units) -> None:
         theme, dash, dot = map_theme(), Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
@@ -227,6 +258,18 @@ def _span(curves: Sequence[Floats]) -> tuple[float, float]:
     return (float(levels.min()), float(max(levels.max(), levels.min() + 1))) if len(levels) else (0.0, 1.0)
 
 
+def _regulator_places(profile: Profile, score: Score) -> dict[str, float]:
+    """How far along the path each valve or booster on it stands."""
+    trace, places = profile.trace, {}
+    for regulator in score.plan.regulators:
+        if regulator.pipe in trace.pipes:
+            leg = trace.pipes.index(regulator.pipe)
+            places[regulator.id] = float(
+                profile.node_distance_m[leg + (score.plan.pipe(regulator.pipe).start != trace.nodes[leg])]
+            )
+    return places
+
+
 def _too_low(profile: Profile, score: Score, year: int) -> Bools:
     """By vertex. A pipe that serves nobody yet has no limit."""
     rows = [score.plan.pipe_index[pipe] for pipe in profile.trace.pipes]
@@ -246,7 +289,7 @@ def _breaches(profile: Profile, score: Score, year: int, units: Units) -> tuple[
         zip(profile.trace.pipes, (profile.node_distance_m[1:] + profile.node_distance_m[:-1]) / 2, strict=True)
     )
     for each in score.breaches:
-        places = at_pipe if each.place == "pipe" else at_node
+        places = {"pipe": at_pipe, "regulator": _regulator_places(profile, score)}.get(each.place, at_node)
         line = profile.static_m if each.kind == "max_pressure" else profile.grade_m
         broken = (each.ids[row] for row in np.flatnonzero(each.broken[:, column]).tolist())
         if each.kind != "min_route_pressure":

@@ -9,13 +9,13 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QLineEdit, QWidget
 
 from reclaimed_planner.app.document import Change, Document
-from reclaimed_planner.app.items import Item, item_title
+from reclaimed_planner.app.items import Item, counted_items, item_title
 from reclaimed_planner.app.tables.columns import Column, Table
 from reclaimed_planner.app.tables.definitions import TABLE_OF_KIND
 from reclaimed_planner.app.tables.editing import Entry, enter
+from reclaimed_planner.app.tables.regulators import REGULATORS
 from reclaimed_planner.app.widgets import Chooser, FactSheet, Notice, Panel, plain_label, scrolling, stack
 from reclaimed_planner.model.errors import InputError
-from reclaimed_planner.model.words import counted
 from reclaimed_planner.scoring.wording import describe_problem, describe_years
 
 MIXED = "Mixed"
@@ -99,8 +99,10 @@ class FieldSheet(QWidget):
             editor, has_unit = self.editors[column.title], column.quantity and column.kind != "size"
             unit.setText(self._document.units.label(column.quantity) if column.quantity and has_unit else "")
             self._show_column(column, editor, rows, keep_typing)
+            applies = column.field.applies(self._document) if column.field and column.field.applies else None
+            is_wanted = applies is None or any(applies[row] for row in rows)
             for widget in (name, editor, unit):
-                widget.setVisible(len(items) == 1 or column is not self._table.columns[0])
+                widget.setVisible(is_wanted and (len(items) == 1 or column is not self._table.columns[0]))
 
     def _make_editor(self, column: Column) -> QWidget:
         if column.kind == "flag":
@@ -183,7 +185,7 @@ class PropertiesPanel(Panel):
             fields.setVisible(each == kind and bool(rows))
         if is_new:
             self.notice.say()
-        self.heading.setText(item_title(only, document.project) if only else _describe_many(counts))
+        self.heading.setText(item_title(only, document.project, document.plan) if only else _describe_many(counts))
         self.sheet.show_facts(_facts(document, TABLE_OF_KIND[kind], rows[0]) if only and rows else _totals(document))
         self.problems.say(_problems(document, only) if only else "")
         self._hint.setVisible(not selection)
@@ -194,20 +196,20 @@ class PropertiesPanel(Panel):
         chosen = self.kinds.currentData() if self.kinds.currentData() in kinds else next(iter(kinds), "")
         self.kinds.clear()
         for kind in kinds:
-            self.kinds.addItem(f"Edit {counted(counts[kind], kind)}", kind)
+            self.kinds.addItem(f"Edit {counted_items(counts[kind], kind)}", kind)
         self.kinds.setCurrentIndex(self.kinds.findData(chosen))
         self.kinds.setVisible(len(counts) > 1)
         return str(chosen)
 
 
 def _describe_many(counts: Counter[str]) -> str:
-    return counted(counts.total(), next(iter(counts))) if len(counts) == 1 else f"{counts.total():,} selected"
+    return counted_items(counts.total(), next(iter(counts))) if len(counts) == 1 else f"{counts.total():,} selected"
 
 
 def _facts(document: Document, table: Table, row: int) -> list[tuple[str, str]]:
     columns = [column for column in table.columns[1:] if column.title != "Problems" and not column.field]
     facts = [(c.name(document), c.text(c.read(document, [row])[0], document.units, with_unit=True)) for c in columns]
-    return [(name, text) for name, text in facts if text]
+    return [(name, text) for name, text in facts if text and (text != "–" or table is not REGULATORS)]
 
 
 def _totals(document: Document) -> list[tuple[str, str]]:
@@ -215,6 +217,8 @@ def _totals(document: Document) -> list[tuple[str, str]]:
     pipes = document.plan.pipes if document.plan and selection else ()
     if lengths_m := [pipe.length_m for pipe in pipes if ("pipe", pipe.id) in selection]:
         facts.append(("Total length", units.text("length", sum(lengths_m))))
+    if old_m := sum(pipe.length_m for pipe in pipes if pipe.existing and ("pipe", pipe.id) in selection):
+        facts.append(("Of which existing", units.text("length", old_m)))
     if demands_m3d := [c.demand_m3d for c in document.project.customers if ("customer", c.id) in selection]:
         facts.append(("Total demand", units.text("demand", sum(demands_m3d))))
     return facts

@@ -21,7 +21,7 @@ _FACTS: dict[str, tuple[Quantity, Callable[[Score], float | None]]] = {
     "Cost of water": ("money_per_volume", lambda score: score.cost_per_m3),
     "Energy": ("energy", lambda score: score.energy_kwh),
     "CO₂": ("co2", lambda score: score.co2_kg),
-    "Pipe length": ("distance", lambda score: score.length_m),
+    "Pipe length": ("distance", lambda score: score.new_length_m),
     "Least pressure": ("pressure", lambda score: score.least_pressure_m),
 }
 
@@ -84,6 +84,8 @@ class ScorePanel(Panel):
         facts = [
             (name, units.text(quantity, read(score) if score else None)) for name, (quantity, read) in _FACTS.items()
         ]
+        if score and score.network.existing.any():
+            facts = [("New pipe" if name == "Pipe length" else name, text) for name, text in facts]
         self.sheet.show_facts(facts)
         self._show_changes()
         self.notes.setText("\n".join(score.notes if score else ()))

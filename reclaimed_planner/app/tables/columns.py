@@ -31,6 +31,8 @@ class Field:
     choices: Callable[[Document], Sequence[str]] | None = None
     icon: str = ""
     """Marks the cells that have a value of their own."""
+    applies: Values | None = None
+    """Whether each row has this field. The properties leave it out where none of the selection has."""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import shapely
 from reclaimed_planner.app.document import Document
 from reclaimed_planner.app.items import Item
 from reclaimed_planner.app.tables.columns import Column, Field, Table, Values
+from reclaimed_planner.app.tables.regulators import REGULATORS
 from reclaimed_planner.app.tables.writers import (
     NEAREST,
     write_areas,
@@ -159,6 +160,7 @@ PIPES = Table(
         Column("To", _field("pipe", "end")),
         _own("pipe", "Diameter", Field("diameter_mm", "size"), "diameter"),
         Column("Built", lambda d: [None if p.existing else p.year for p in _pipes(d)], field=Field("year", "year")),
+        _own("pipe", "Existing", Field("existing", "flag"), tip="Already in the ground: this plan pays nothing for it"),
         _own("pipe", "Locked", Field("locked", "flag"), tip="Keeps its route, diameter and year when planned again"),
         Column("Length", _field("pipe", "length_m"), "length"),
         Column("Flow", _once_built(lambda s: s.solution.flow_m3s), "flow", "At peak flow in the year shown"),
@@ -307,6 +309,7 @@ TABLE_OF_KIND = {
     "customer": CUSTOMERS,
     "plant": PLANTS,
     "junction": JUNCTIONS,
+    "regulator": REGULATORS,
     "area": AREAS,
     "road": ROADS,
 }

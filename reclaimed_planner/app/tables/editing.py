@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from reclaimed_planner.app.document import Document
 from reclaimed_planner.app.entry import check_range, decimal_mark, read_number
-from reclaimed_planner.app.items import Item, item_name
+from reclaimed_planner.app.items import Item, counted_items, item_name
 from reclaimed_planner.app.tables.columns import Changes, Column, Table
 from reclaimed_planner.files.reading.cells import as_flag, as_text, as_year
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.units import Units
-from reclaimed_planner.model.words import counted, listed
+from reclaimed_planner.model.words import listed
 
 
 class Entry(NamedTuple):
@@ -109,6 +109,5 @@ def _label(document: Document, entries: Sequence[Entry]) -> str:
     what = names.pop().lower() if len(names) == 1 else "values"
     what = f"the {what} pump head" if what.isdigit() else what
     first = entries[0].item
-    return (
-        f"Change {what} of {item_name(first, document.project) if len(items) == 1 else counted(len(items), first.kind)}"
-    )
+    whose = item_name(first, document.project) if len(items) == 1 else counted_items(len(items), first.kind)
+    return f"Change {what} of {whose}"

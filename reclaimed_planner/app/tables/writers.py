@@ -8,7 +8,7 @@ from reclaimed_planner.app.tables.columns import Changes
 from reclaimed_planner.model.edits import assign_area
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.map_edits import change_roads, rename_area
-from reclaimed_planner.model.pipe_edits import lock_pipes, pin_head, set_diameter, set_year
+from reclaimed_planner.model.pipe_edits import lock_pipes, mark_existing, pin_head, set_diameter, set_year
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.site_edits import change_sites
 
@@ -17,8 +17,14 @@ NEAREST = "Nearest"
 
 def write_pipes(document: Document, changes: Changes) -> Project:
     project, plan = document.project, _plan_name(document)
-    setters: dict[str, Any] = {"diameter_mm": set_diameter, "year": set_year, "locked": lock_pipes}
-    for (name, value), pipes in _alike(changes).items():
+    setters: dict[str, Any] = {
+        "diameter_mm": set_diameter,
+        "year": set_year,
+        "locked": lock_pipes,
+        "existing": mark_existing,
+    }
+    # Whether a pipe exists decides which sizes and years it may take.
+    for (name, value), pipes in sorted(_alike(changes).items(), key=lambda group: group[0][0] != "existing"):
         if name == "year" and (laid := [pipe for pipe in pipes if project.plan(plan).pipe(pipe).existing]):
             raise InputError(f"{laid[0]} is already in the ground.")
         project = setters[name](project, plan, pipes, value)

@@ -8,7 +8,9 @@ from PySide6.QtWidgets import QMenu
 from reclaimed_planner.app.items import Item, item_title
 from reclaimed_planner.app.map.tools import Pointer
 from reclaimed_planner.app.theme import icon
+from reclaimed_planner.app.tools.base import Kit
 from reclaimed_planner.app.tools.pipes import RerouteTool, split_at
+from reclaimed_planner.app.tools.regulators import BoosterTool, RegulatorTool, ValveTool
 from reclaimed_planner.app.widgets import menu_text
 from reclaimed_planner.app.window import Window
 
@@ -16,6 +18,7 @@ _TRACES = ("select.path", "select.downstream")
 _LAST = ("view.selection", "edit.delete")
 ACTIONS_OF_KIND: dict[str, tuple[tuple[str, ...], ...]] = {
     "pipe": (("pipes.wider", "pipes.narrower", "pipes.lock"), _TRACES, _LAST),
+    "regulator": (_TRACES, _LAST),
     "junction": (_TRACES, _LAST),
     "customer": (("pipes.connect", "customers.exclude"), _TRACES, _LAST),
     "plant": (("select.downstream",), _LAST),
@@ -25,7 +28,7 @@ ACTIONS_OF_KIND: dict[str, tuple[tuple[str, ...], ...]] = {
 }
 
 
-def show_map_menu(window: Window, pointer: Pointer) -> None:
+def show_map_menu(window: Window, kit: Kit, pointer: Pointer) -> None:
     """What is under the pointer is selected first, unless it is already part of the selection."""
     document, item = window.document, window.map.item_at(pointer.xy)
     if item is not None and item not in document.selection:
@@ -34,10 +37,10 @@ def show_map_menu(window: Window, pointer: Pointer) -> None:
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     if item is not None:
         count = len(document.selection)
-        title = item_title(item, document.project) if count == 1 else f"{count:,} selected"
+        title = item_title(item, document.project, document.plan) if count == 1 else f"{count:,} selected"
         menu.addAction(menu_text(title)).setEnabled(False)
         if item.kind == "pipe" and count == 1:
-            _add_pipe_actions(menu, window, item, pointer)
+            _add_pipe_actions(menu, window, kit, item, pointer)
     for group in ACTIONS_OF_KIND.get(item.kind if item else "", (_LAST,)):
         menu.addSeparator()
         for action_id in group:
@@ -47,7 +50,7 @@ def show_map_menu(window: Window, pointer: Pointer) -> None:
     menu.popup(window.map.mapToGlobal(pointer.pixel.toPoint()))
 
 
-def _add_pipe_actions(menu: QMenu, window: Window, item: Item, pointer: Pointer) -> None:
+def _add_pipe_actions(menu: QMenu, window: Window, kit: Kit, item: Item, pointer: Pointer) -> None:
     def split() -> None:
         with window.map.refusals():
             split_at(window.document, item.id, pointer.xy)
@@ -57,6 +60,15 @@ def _add_pipe_actions(menu: QMenu, window: Window, item: Item, pointer: Pointer)
         if isinstance(tool := window.map.tool, RerouteTool) and (plan := window.document.plan):
             tool.take(window.map, plan.pipe(item.id))
 
+    def add_placing(tool: type[RegulatorTool]) -> None:
+        def place() -> None:
+            with window.map.refusals():
+                tool(kit).place(window.map, pointer)
+
+        menu.addAction(icon(tool.icon), f"{tool.title} here").triggered.connect(place)
+
     menu.addSeparator()
     menu.addAction(icon("content-cut"), "Split here").triggered.connect(split)
     menu.addAction(icon(RerouteTool.icon), "Reroute").triggered.connect(reroute)
+    add_placing(ValveTool)
+    add_placing(BoosterTool)

@@ -21,6 +21,8 @@ def named_items(document: Document) -> dict[str, list[Item]]:
         items += [Item("pipe", pipe.id) for pipe in plan.pipes]
         items += [Item("junction", node) for node in plan.node_xy if node not in project.sites]
     named = defaultdict(list, {f"{item.id} ({item.kind})": [item] for item in items})
+    for regulator in plan.regulators if plan else ():
+        named[f"{regulator.id} ({regulator.kind})"].append(Item("regulator", regulator.id))
     for row, name in enumerate(project.roads.ids.tolist()):
         named[f"{name} (road)"].append(Item("road", str(row)))
     return dict(named)

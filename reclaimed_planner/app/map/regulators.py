@@ -1,0 +1,60 @@
+"""Valves and boosters on the map."""
+
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QColor, QPainter, QPolygonF
+
+from reclaimed_planner.app.map.drawing import pen
+from reclaimed_planner.app.map.scene import Scene
+from reclaimed_planner.app.map.viewport import Viewport
+from reclaimed_planner.reports.map_style import MapTheme
+from reclaimed_planner.reports.regulators import describe_setting, duties_of
+from reclaimed_planner.reports.symbols import SYMBOL_PX, Symbol, place_symbols, turned_outlines
+
+
+def shown_symbols(scene: Scene, m_per_px: float) -> list[Symbol]:
+    """Those of this year, and later ones while later pipes are shown."""
+    if scene.plan is None or not scene.shows("regulators"):
+        return []
+    symbols = place_symbols(scene.project, scene.plan, m_per_px)
+    return [symbol for symbol in symbols if scene.shows("future") or is_there(scene, symbol)]
+
+
+def is_there(scene: Scene, symbol: Symbol) -> bool:
+    return symbol.regulator.existing or symbol.regulator.year <= scene.year
+
+
+def paint_regulators(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
+    for symbol in shown_symbols(scene, viewport.m_per_px):
+        colour, radius_px = (scene.theme.ink, SYMBOL_PX) if is_there(scene, symbol) else (scene.theme.muted, 5.0)
+        draw_regulator(
+            painter, viewport.point(symbol.xy), symbol.regulator.kind, scene.theme, colour, radius_px, symbol.angle
+        )
+
+
+def draw_regulator(
+    painter: QPainter, at: QPointF, kind: str, theme: MapTheme, colour: str, radius_px: float, angle: float = 0.0
+) -> None:
+    hollow, solid = (
+        QPolygonF([at + QPointF(x, -y) * radius_px for x, y in part.tolist()]) for part in turned_outlines(kind, angle)
+    )
+    for edge, fill in ((pen(theme.halo, 4), theme.halo), (pen(colour, radius_px / 6), colour)):
+        painter.setPen(edge)
+        for part, brush in ((hollow, theme.halo), (solid, fill)):
+            painter.setBrush(QColor(brush))
+            painter.drawPolygon(part)
+
+
+def regulator_lines(scene: Scene, name: str) -> list[str]:
+    """For its tooltip."""
+    if (score := scene.score) is None:
+        return []
+    regulator, units, duties = score.plan.regulator(name), scene.units, duties_of(score)
+    when = "existing" if regulator.existing else f"built in {regulator.year}"
+    lines = [f"On {regulator.pipe}, {describe_setting(regulator, units)}, {when}"]
+    at = score.plan.regulators.index(regulator), scene.column
+    if abs(duties.inlet_m[at]) >= 0:  # NaN before it is built or has water
+        inlet, outlet = units.text("pressure", duties.inlet_m[at]), units.text("pressure", duties.outlet_m[at])
+        lines.append(f"From {inlet} to {outlet} at {units.text('flow', duties.flow_m3s[at])} in {scene.year}")
+    if duties.power_kw[at] > 0:
+        lines.append(f"Draws {units.text('power', duties.power_kw[at])}")
+    return lines

@@ -1,0 +1,93 @@
+"""How valves, boosters, existing pipes and the pipes beside them are drawn, in the window and the reports."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from reclaimed_planner.model.arrays import XY, Bools, Floats
+from reclaimed_planner.model.plan import BOOSTER, VALVE, Plan, Regulator
+from reclaimed_planner.model.project import Project
+
+SYMBOL_PX = 9.0
+EXISTING = "Existing pipe"
+KIND_TITLES = {VALVE: "Reducing valve", BOOSTER: "Booster"}
+_SAME_PLACE_M = 0.05
+_TURN = np.linspace(0, 2 * np.pi, 25)
+# Each is a hollow part and a solid one, for a flow along x: a bow tie, and a pump's circle round its arrow.
+OUTLINES: Mapping[str, tuple[Floats, Floats]] = {
+    VALVE: (
+        np.array([(0, 0), (1.1, 0.75), (1.1, -0.75), (0, 0)]),
+        np.array([(0, 0), (-1.1, 0.75), (-1.1, -0.75), (0, 0)]),
+    ),
+    BOOSTER: (
+        np.column_stack([np.cos(_TURN), np.sin(_TURN)]),
+        np.array([(0.95, 0), (-0.45, 0.7), (-0.45, -0.7), (0.95, 0)]),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Symbol:
+    regulator: Regulator
+    xy: XY
+    angle: float
+    """Of the flow, in radians anticlockwise from east."""
+
+
+def place_symbols(project: Project, plan: Plan, m_per_px: float) -> list[Symbol]:
+    """In the plan's order. One at a site or a fork moves along its pipe, so that it is clear which pipe it is on."""
+    if not plan.regulators:
+        return []
+    pipes_at, symbols = Counter(node for pipe in plan.pipes for node in (pipe.start, pipe.end)), []
+    for regulator in plan.regulators:
+        pipe = plan.pipe(regulator.pipe)
+        clear_px = 23 if pipe.start in project.sites else 13 if pipes_at[pipe.start] > 2 else 0
+        from_m = min(clear_px * m_per_px, 0.6 * pipe.route.length_m)
+        line = shapely.LineString(pipe.route.xy)
+        here, ahead = shapely.get_coordinates(
+            shapely.line_interpolate_point(line, [from_m, from_m + SYMBOL_PX * m_per_px])
+        )
+        symbols.append(Symbol(regulator, (float(here[0]), float(here[1])), float(np.arctan2(*(ahead - here)[::-1]))))
+    return symbols
+
+
+def turned_outlines(kind: str, angle: float) -> list[Floats]:
+    cos, sin = np.cos(angle), np.sin(angle)
+    return [part @ np.array([[cos, sin], [-sin, cos]]) for part in OUTLINES[kind]]
+
+
+def hollow_widths_px(width_px: float) -> tuple[float, float]:
+    """An existing pipe is a hollow line, which reads in any colour and in print: its outer width and its core's."""
+    return width_px + 2.0, max(width_px - 0.6, 1.3)
+
+
+def parallel_gaps_px(routes: Sequence[Floats], existing: Bools, widths_px: Floats) -> Floats:
+    """How far aside each route is drawn: 0, unless it is new and runs along an existing pipe."""
+    gaps, old, new = np.zeros(len(routes)), np.flatnonzero(existing), np.flatnonzero(~existing)
+    if len(old) and len(new):
+        owner = np.repeat(np.arange(len(routes)), [len(route) for route in routes])
+        lines = np.asarray(shapely.linestrings(np.concatenate(routes), indices=owner))
+        probes = shapely.line_interpolate_point(lines[new, None], [0.1, 0.3, 0.5, 0.7, 0.9], normalized=True)
+        probe, under = shapely.STRtree(lines[old]).query(probes.ravel(), "dwithin", _SAME_PLACE_M)
+        under_px = np.zeros(probes.size)
+        np.maximum.at(under_px, probe, widths_px[old[under]])
+        under_px = under_px.reshape(probes.shape)
+        gaps[new] = np.where((under_px > 0).sum(axis=1) > 2, (under_px.max(axis=1) + widths_px[new]) / 2 + 3, 0)
+    return gaps
+
+
+def moved_aside(routes: Sequence[Floats], gaps_m: Floats) -> list[Floats]:
+    """Each to its right."""
+    return [_aside(route, gap_m) if gap_m else route for route, gap_m in zip(routes, gaps_m.tolist(), strict=True)]
+
+
+def _aside(route: Floats, gap_m: float) -> Floats:
+    xy = shapely.get_coordinates(shapely.simplify(shapely.LineString(route), gap_m / 4))
+    steps = np.diff(xy, axis=0)
+    normals = steps[:, ::-1] * (1, -1) / np.maximum(np.hypot(*steps.T), 1e-9)[:, None]
+    before, after = np.vstack([normals[:1], normals]), np.vstack([normals, normals[-1:]])
+    mitres = (before + after) / np.maximum(1 + (before * after).sum(axis=1), 0.5)[:, None]
+    return np.asarray(xy + gap_m * mitres)

@@ -1,0 +1,124 @@
+"""The report's section on valves and boosters, and the tables that they add to other sections."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from reclaimed_planner.model.plan import BOOSTER, VALVE, Regulator
+from reclaimed_planner.model.units import Units
+from reclaimed_planner.reports.content import Block, Cell, Column, Table, measured
+from reclaimed_planner.reports.regulators import describe_regulator, duties_of, pair_regulators, regulator_costs
+from reclaimed_planner.reports.series import has_regulators, plan_label
+from reclaimed_planner.reports.tables import TOTAL, by_plan, with_total
+from reclaimed_planner.scoring.comparison import Comparison
+from reclaimed_planner.scoring.costs import booster_power_kw, discount_factors
+from reclaimed_planner.scoring.score import Score
+
+
+def regulator_section(comparison: Comparison) -> Iterator[Block]:
+    if not has_regulators(comparison):
+        return
+    year = comparison.project.settings.horizon.last_year
+    note = (
+        f"Pressures, head and flow are at the peak of {year}. Power is the most in any year, and energy the total "
+        "of all years. The price is not discounted; the life-cycle share is its annuities within the horizon."
+    )
+    yield by_plan("Valves and boosters", comparison, _list_columns, note)
+    units, calendar = Units(comparison.project.settings), comparison.project.settings.horizon.calendar
+    heads = [
+        measured(f"{regulator.id}: {plan_label(score)}", units, "head", gains_m)
+        for score in comparison.scores
+        for regulator, gains_m in zip(score.plan.regulators, duties_of(score).gain_m, strict=True)
+        if regulator.kind == BOOSTER
+    ]
+    if heads:
+        note = "Each is held all day. Unless it is set, it is the least that keeps the pressures beyond the booster."
+        yield Table("Booster heads", (Column("Year", calendar), *heads), note)
+    yield replace(by_plan("Valves and boosters by year", comparison, _yearly_columns), most_printed=0)
+
+
+def cost_breakdown(comparison: Comparison) -> Table:
+    parts, units = [_cost_parts(score) for score in comparison.scores], Units(comparison.project.settings)
+    plans = (
+        measured(plan_label(score), units, "money", with_total(np.array(list(own.values()))))
+        for score, own in zip(comparison.scores, parts, strict=True)
+    )
+    note = "Present values, which add up to the life-cycle cost. What already exists costs nothing to build."
+    table = Table("Life-cycle cost in parts", (Column("Part", [*parts[0], TOTAL]), *plans), note)
+    return replace(table, tones=["total" if cell is TOTAL else "plain" for cell in table.columns[0].cells])
+
+
+def regulator_differences(comparison: Comparison) -> Iterator[Table]:
+    base, units = comparison.base, Units(comparison.project.settings)
+    rows = [
+        (plan_label(score), describe_regulator(pair.first, units), describe_regulator(pair.second, units))
+        for score in comparison.scores
+        for pair in pair_regulators(base.plan, score.plan)
+        if pair.contrast != "same"
+    ]
+    if rows:
+        columns = tuple(map(Column, ("Plan", "In the base", "In this plan"), zip(*rows, strict=True)))
+        yield Table("Valves and boosters changed", columns, "Each row is one place.", grouped=True)
+
+
+def _cost_parts(score: Score) -> dict[str, float]:
+    costs, settings, is_valve = score.costs, score.project.settings, score.network.regulators.is_valve
+    equipment = regulator_costs(score)
+    boosting = float(costs.regulator_energy_kwh.sum(axis=0) @ discount_factors(settings))
+    boosting *= settings.economics.electricity_per_kwh
+    return {
+        "New pipes": costs.pipe_cost.sum(),
+        "Pump stations at plants": costs.equipment_cost - equipment.sum(),
+        "Valves": equipment[is_valve].sum(),
+        "Boosters": equipment[~is_valve].sum(),
+        "Electricity at plants": costs.electricity_cost - boosting,
+        "Electricity at boosters": boosting,
+        "Production": costs.production_cost,
+    }
+
+
+def _list_columns(score: Score, units: Units) -> list[Column]:
+    regulators, duties, costs = score.plan.regulators, duties_of(score), score.costs
+    only_boosters = np.where(score.network.regulators.is_valve, np.nan, 1.0)
+    energy_kwh = costs.regulator_energy_kwh.sum(axis=1)
+
+    def boost(regulator: Regulator) -> Cell:
+        if regulator.kind == VALVE:
+            return None
+        return "as needed" if regulator.setting_m is None else units.shown("head", regulator.setting_m)
+
+    untotalled = [
+        Column("Kind", [each.kind.capitalize() for each in regulators]),
+        Column("On pipe", [each.pipe for each in regulators]),
+        Column("Built", ["existing" if each.existing else each.year for each in regulators]),
+        measured("Valve set to", units, "pressure", [r.setting_m if r.kind == VALVE else None for r in regulators]),
+        Column("Booster adds", list(map(boost, regulators)), units.label("head"), units.decimals("head")),
+        measured("Inlet", units, "pressure", duties.inlet_m[:, -1]),
+        measured("Outlet", units, "pressure", duties.outlet_m[:, -1]),
+        measured("Head change", units, "head", duties.gain_m[:, -1]),
+        replace(measured("Flow", units, "flow", duties.flow_m3s[:, -1]), starts_part=True),
+        measured("Power", units, "power", booster_power_kw(score.network, score.solution) * only_boosters),
+    ]
+    columns = [
+        Column("Name", [*(each.id for each in regulators), TOTAL]),
+        *(replace(column, cells=[*column.cells, None]) for column in untotalled),
+        replace(measured("Energy", units, "energy", [*(energy_kwh * only_boosters), energy_kwh.sum()]), decimals=1),
+        measured("Price", units, "money", with_total(costs.regulator_capital)),
+        measured("Life-cycle share", units, "money", with_total(regulator_costs(score))),
+    ]
+    return columns if regulators else [replace(column, cells=[]) for column in columns]
+
+
+def _yearly_columns(score: Score, units: Units) -> list[Column]:
+    duties, calendar = duties_of(score), score.project.settings.horizon.calendar
+    return [
+        Column("Name", [regulator.id for regulator in score.plan.regulators for _ in calendar]),
+        Column("Year", [*calendar] * len(score.plan.regulators)),
+        measured("Inlet", units, "pressure", duties.inlet_m.ravel()),
+        measured("Outlet", units, "pressure", duties.outlet_m.ravel()),
+        measured("Head change", units, "head", duties.gain_m.ravel()),
+        measured("Flow", units, "flow", duties.flow_m3s.ravel()),
+        measured("Power", units, "power", duties.power_kw.ravel()),
+        replace(measured("Energy", units, "energy", duties.energy_kwh.ravel()), decimals=1),
+    ]

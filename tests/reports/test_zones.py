@@ -1,0 +1,92 @@
+from dataclasses import replace
+
+import pytest
+
+import reclaimed_planner as rp
+from reclaimed_planner.reports.content import Table
+from reclaimed_planner.reports.maps import draw_difference_map, draw_plan_map
+from reclaimed_planner.reports.regulators import pair_regulators
+from reclaimed_planner.reports.sections import compose_report
+from reclaimed_planner.scoring.cures import find_cure
+from reclaimed_planner.scoring.difference import find_differences, length_by_contrast
+from tests.zoned import zoned_town
+
+
+@pytest.fixture(scope="module")
+def comparison():
+    return rp.compare_plans(zoned_town(), base="Zoned")
+
+
+@pytest.fixture(scope="module")
+def tables(comparison):
+    blocks = (block for section in compose_report(comparison).sections for block in section.blocks)
+    return {b.title: {c.title: c.cells for c in b.columns} for b in blocks if isinstance(b, Table)}
+
+
+def rows(table, plan):
+    return [
+        row
+        for cells in zip(*table.values(), strict=True)
+        if (row := dict(zip(table, cells, strict=True)))["Plan"] == plan
+    ]
+
+
+@pytest.mark.parametrize("plan", ["Zoned", "Twinned"])
+def test_the_totals_add_up(comparison, tables, plan):
+    score = next(score for score in comparison.scores if score.plan.name == plan)
+    *parts, total = tables["Life-cycle cost in parts"][plan]
+    assert min(parts) >= 0
+    assert sum(parts) == pytest.approx(total) == score.lcc
+    schedule, (booster, valve, both) = (rows(tables[t], plan) for t in ("Construction schedule", "Valves and boosters"))
+    for year in schedule:
+        assert year["Pipes"] + year["Valves and boosters"] + year["Plant pumps"] == pytest.approx(year["Outlay"])
+    assert {row["Year"]: row["Valves and boosters built"] for row in schedule}[2029] == "V1"
+    assert schedule[-1]["Valves and boosters"] == pytest.approx(both["Price"])
+    assert (valve["Price"], booster["Price"]) == pytest.approx((15_000, 75_000 + 2000 * booster["Power"]))
+    assert valve["Outlet"] == pytest.approx(valve["Valve set to"], abs=0.01)
+    electricity = 1e3 * both["Energy"] * score.project.settings.economics.electricity_per_kwh
+    spent = tables["Spending by year"][f"{plan}: of which valves and boosters"][-1]
+    assert spent == pytest.approx(both["Price"] + electricity)
+
+
+def test_quantities_count_new_pipe_only(tables):
+    assert rows(tables["Quantities by diameter"], "Zoned")[-1]["Length"] == pytest.approx(1000)
+    assert rows(tables["Comparison"], "Zoned")[0]["New pipe"] == pytest.approx(1)
+    assert rows(tables["Existing pipes"], "Zoned")[-1]["Length"] == pytest.approx(611.9, abs=0.1)
+
+
+def test_differences_find_the_parallel_pipe_and_the_other_setting(comparison):
+    bare, zoned, twinned = comparison.scores
+    stretches = find_differences(zoned.plan, twinned.plan)
+    assert length_by_contrast(stretches) == pytest.approx({"same": 1611.9, "only_second": 611.9}, abs=0.1)
+    assert [pair.contrast for pair in pair_regulators(zoned.plan, twinned.plan)] == ["same", "other_year"]
+    assert [pair.contrast for pair in pair_regulators(zoned.plan, bare.plan)] == ["only_first"] * 2
+    assert {"Existing pipe", "Booster", "Reducing valve"} <= legend(draw_difference_map(zoned, twinned, stretches))
+
+
+def legend(figure):
+    return {text.get_text() for text in figure.axes[0].get_legend().get_texts()}
+
+
+def test_a_map_shows_each_from_its_year(comparison):
+    early, late = (legend(draw_plan_map(comparison.scores[1], year, "diameter")) for year in (2028, 2029))
+    assert late - early == {"Reducing valve"}
+
+
+def test_cost_to_serve_gives_no_figure_for_a_plant_with_zones(comparison):
+    found = rp.cost_to_serve(comparison.scores[1])
+    assert not found.customers
+    assert ["valves or boosters" in note for note in found.notes] == [True]
+
+
+@pytest.mark.parametrize("plan", ["Zoned", "Twinned"])
+def test_head_losses_leave_out_the_steps_and_cures_hold(plan):
+    project = rp.change_regulator(zoned_town(), plan, "B1", setting_m=60.0)
+    assert rp.evaluate_plan(project, plan).losses_m_per_km.max() < 20  # a step would be hundreds
+    thirsty = replace(project, customers=tuple(replace(each, demand_m3d=520.0) for each in project.customers))
+    score = rp.evaluate_plan(thirsty, plan)
+    cures = {problem: cure for problem in score.problems if (cure := find_cure(score, problem))}
+    assert cures
+    for problem, cure in cures.items():
+        after = rp.evaluate_plan(rp.set_diameter(thirsty, plan, cure.pipe, cure.diameter_mm), plan)
+        assert (problem.worst.kind, problem.worst.at) not in {(each.kind, each.at) for each in after.violations}
