@@ -33,7 +33,7 @@ _UNBALANCED, _FIRST_ERROR = 1, 100
 _SETTLED_M, _SETTLED_LPS = 1e-3, 1e-2
 _STUB_M, _STUB_BORE_M = 0.1, 1.0
 
-_ONE_AT_A_TIME = RLock()
+ONE_AT_A_TIME = RLock()
 
 
 class EpanetError(RuntimeError):
@@ -171,7 +171,7 @@ class Engine:
 @contextmanager
 def open_engine(network: Network) -> Iterator[Engine]:
     library, handle = load_library(), c_void_p()
-    with _ONE_AT_A_TIME:
+    with ONE_AT_A_TIME:
         library.EN_createproject(byref(handle))
         try:
             yield Engine(network, handle)

@@ -1,0 +1,1 @@
+"""The steps from an EPANET input file to a project."""

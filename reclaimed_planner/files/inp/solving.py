@@ -1,0 +1,97 @@
+"""Has EPANET read and solve a clean copy of the file, so that every pattern, curve and control means what it does there.
+
+The copy is ASCII, and lacks all that could make EPANET read or write another file.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from reclaimed_planner.files.inp.sections import HYDRAULIC, LINKS, NODES, InpFile, Row, as_number, starts_with
+from reclaimed_planner.geo.groups import connected_groups
+from reclaimed_planner.hydraulics.engine import EpanetError
+from reclaimed_planner.hydraulics.snapshot import Snapshot, take_snapshot
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.naming import fresh_ids
+
+_PLAIN_WORD = re.compile(r"[!#-Z\\-~][!#-~]{0,30}")
+_SKIPPED_OPTIONS = ("HYDR", "MAP", "VERI", "QUAL", "BACK")
+_MOST_WORDS = 25  # EPANET reads 1,024 letters of a line, and 40 words
+_REPORTED = re.compile(r"Error (\d+): *(?:Error \d+: *)?(.*?):? *\n(?:.*;line (\d+))?")
+_SUMMARY_ERROR = "200"
+
+
+def solve_at_start(file: InpFile) -> Snapshot:
+    """Under the file's own ids."""
+    words = {word for row in file.rows(*HYDRAULIC) for word in row.words}
+    fresh = fresh_ids("~", words)
+    alias = {word: next(fresh) for word in sorted(words) if not _PLAIN_WORD.fullmatch(word)}
+    own = {short: word for word, short in alias.items()}
+    try:
+        found = take_snapshot("\n".join(_clean_lines(file, alias, fresh)) + "\n")
+    except EpanetError as error:
+        raise InputError(*_problems(file, str(error), own)) from error
+    if not np.isfinite([(node.head_m, node.demand_m3s) for node in found.nodes.values()]).all():
+        raise InputError(f"{file.name}: EPANET finds no heads for it at time 0. Look for a value far out of range.")
+    links = {
+        own.get(name, name): link._replace(start=own.get(link.start, link.start), end=own.get(link.end, link.end))
+        for name, link in found.links.items()
+    }
+    nodes = {own.get(name, name): node for name, node in found.nodes.items()}
+    return replace(found, nodes=nodes, links={name: links[name] for name in file.ids(*LINKS)})
+
+
+def _clean_lines(file: InpFile, alias: dict[str, str], fresh: Iterator[str]) -> Iterator[str]:
+    ids = set(file.ids(*NODES, *LINKS, "PATTERNS", "CURVES"))
+
+    def plain(word: str) -> str:
+        is_long_number = word in alias and word not in ids and as_number(word) is not None
+        return repr(float(word)) if is_long_number else alias.get(word, word)
+
+    for section in HYDRAULIC:
+        yield f"[{section}]"
+        for line, words in _options(file) if section == "OPTIONS" else file.rows(section):
+            for first in range(1, max(len(words), 2), _MOST_WORDS) if section == "PATTERNS" else (1,):
+                yield f"{' '.join(map(plain, (words[0], *words[first : first + _MOST_WORDS])))} ;line {line}"
+        if section == "PIPES":  # EPANET refuses an island, but not a part behind a closed pipe
+            source = plain(file.ids(*NODES[1:])[0])
+            yield from (f"{next(fresh)} {source} {plain(node)} 1 100 1 0 Closed" for node in _islands(file))
+    yield "[END]"
+
+
+def _options(file: InpFile) -> list[Row]:
+    rows = [row for row in file.rows("OPTIONS") if not row.words[0].upper().startswith(_SKIPPED_OPTIONS)]
+    if file.option("OPTIONS", "UNIT") != "CMS":
+        return rows
+    # EPANET 2.2 lacks this unit of 2.3's. Scaling the demands is enough where nothing else is a flow.
+    line = next(row.line for row in rows if starts_with(row, "UNIT"))
+    multiplier = as_number(file.option("OPTIONS", "DEMA", "MULT") or "1")
+    if file.rows("PUMPS", "VALVES", "EMITTERS") or multiplier is None:
+        raise InputError(f"{file.name}, line {line}: CMS is read only for plain pipe networks. Save it in LPS.")
+    scaled = [Row(line, ("UNITS", "LPS")), Row(line, ("DEMAND", "MULTIPLIER", repr(multiplier * 1e3)))]
+    return [row for row in rows if not starts_with(row, "UNIT")] + scaled
+
+
+def _islands(file: InpFile) -> list[str]:
+    """One node of each part that no link joins to a reservoir or tank."""
+    index = {node: row for row, node in enumerate(file.ids(*NODES))}
+    start, end = np.array([[index[node] for node in row.words[1:3]] for row in file.rows(*LINKS)]).T
+    group = connected_groups(len(index), start, end).tolist()
+    fed = {group[index[node]] for node in file.ids(*NODES[1:])}
+    return list({its: node for node, its in zip(index, group, strict=True) if its not in fed}.values())
+
+
+def _problems(file: InpFile, report: str, own: dict[str, str]) -> list[str]:
+    found = _REPORTED.findall(report)
+    problems = []
+    for _, cause, line in [each for each in found if each[0] != _SUMMARY_ERROR] or found:
+        words = [own.get(word, word) for word in cause.split()]
+        if not line:  # what EPANET finds after reading, it names by id
+            named = file.rows("PUMPS") if "pump" in cause.lower() else file.rows("TANKS") if "tank" in cause else []
+            line = next((row.line for row in named if row.words[0] == words[-1]), "")
+        problems.append(f"{file.name}{f', line {line}' if line else ''}: {' '.join(words)}.")
+    if len(problems) > 1 and not any(", line " in problem for problem in problems[-1:]):
+        problems.pop()  # the toolkit's own last word repeats the report's
+    return list(dict.fromkeys(problems))

@@ -1,0 +1,173 @@
+"""What EPANET makes of someone else's model at time 0, tanks, pump curves and controls included. Results are SI."""
+
+import locale
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from ctypes import byref, c_double, c_int, c_long, c_void_p, create_string_buffer
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from reclaimed_planner.hydraulics.engine import ONE_AT_A_TIME, EpanetError, load_library
+from reclaimed_planner.model.units import FOOT_M, INCH_MM, US_GALLON_M3
+
+# From epanet2_enums.h.
+_NODE_KINDS = ("junction", "reservoir", "tank")
+_LINK_KINDS = ("check valve", "pipe", "pump", "PRV", "PSV", "PBV", "FCV", "TCV", "GPV")
+_FORMULAS = ("H-W", "D-W", "C-M")
+_NODE_COUNT, _LINK_COUNT = 0, 2
+_ELEVATION, _DEMAND, _HEAD, _PRESSURE = 0, 9, 10, 11
+_DIAMETER, _LENGTH, _ROUGHNESS, _MINOR_LOSS, _FLOW, _STATUS, _SETTING = 0, 1, 2, 3, 8, 11, 12
+_TRIALS, _ACCURACY, _FORMULA, _GRAVITY, _VISCOSITY = 0, 1, 7, 12, 13
+_UNBALANCED, _FIRST_ERROR = 1, 100
+_US_FLOWS = (FOOT_M**3, US_GALLON_M3 / 60, 1e6 * US_GALLON_M3 / 86400, 4546.09 / 86400, 43560 * FOOT_M**3 / 86400)
+_FLOWS_M3S = (*_US_FLOWS, 1e-3, 1e-3 / 60, 1e3 / 86400, 1 / 3600, 1 / 86400)
+
+
+class Node(NamedTuple):
+    kind: str
+    level_m: float
+    head_m: float
+    demand_m3s: float
+    """With what its emitter lets out."""
+
+
+class Link(NamedTuple):
+    kind: str
+    start: str
+    end: str
+    length_m: float
+    bore_mm: float
+    roughness: float
+    minor_loss: float
+    flow_m3s: float
+    is_open: bool
+    setting_m: float
+    """The pressure that a reducing valve is set to; 0 for one that is held open."""
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    nodes: dict[str, Node]
+    links: dict[str, Link]
+    formula: str
+    is_us: bool
+    viscosity: float
+    specific_gravity: float
+    is_balanced: bool
+
+
+def take_snapshot(text: str) -> Snapshot:
+    """`text` is an input file in ASCII. If EPANET refuses it, the error holds EPANET's report."""
+    library, handle = load_library(), c_void_p()
+    with ONE_AT_A_TIME, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        model, report = Path(folder, "model.inp"), Path(folder, "model.rpt")
+        model.write_text(text, encoding="ascii")
+        library.EN_createproject(byref(handle))
+        try:
+            with _decimal_points():
+                code = library.EN_open(handle, _c_path(model), _c_path(report), b"")
+            if code < _FIRST_ERROR:
+                code = library.EN_openH(handle)
+            if code < _FIRST_ERROR:
+                code = _solve(library, handle)
+                snapshot = _Reader(library, handle).read(is_balanced=code != _UNBALANCED)
+                library.EN_closeH(handle)
+                if code < _FIRST_ERROR:
+                    return snapshot
+        finally:
+            library.EN_close(handle)
+            library.EN_deleteproject(handle)
+        message = create_string_buffer(256)
+        library.EN_geterror(code, message, 255)
+        said = report.read_text(encoding="latin-1") if report.exists() else ""
+        raise EpanetError(f"{said}\n{message.value.decode('latin-1')}\n")
+
+
+def _c_path(path: Path) -> bytes:
+    return str(path).encode("mbcs", "replace") if os.name == "nt" else os.fsencode(path)
+
+
+@contextmanager
+def _decimal_points() -> Iterator[None]:
+    """Qt adopts the user's locale, under which EPANET may expect decimal commas."""
+    before = locale.setlocale(locale.LC_NUMERIC)
+    locale.setlocale(locale.LC_NUMERIC, "C")
+    try:
+        yield
+    finally:
+        locale.setlocale(locale.LC_NUMERIC, before)
+
+
+def _solve(library: Any, handle: c_void_p) -> int:
+    """As closely as EPANET can manage."""
+    library.EN_setoption(handle, _TRIALS, c_double(200))
+    for accuracy in (1e-5, 1e-3):
+        library.EN_setoption(handle, _ACCURACY, c_double(accuracy))
+        library.EN_initH(handle, 10)
+        if (code := int(library.EN_runH(handle, byref(c_long())))) != _UNBALANCED:
+            break
+    return code
+
+
+class _Reader:
+    def __init__(self, library: Any, handle: c_void_p) -> None:
+        self.library, self.handle = library, handle
+        units = self.whole("getflowunits")
+        self.is_us, self.flow_m3s = units < len(_US_FLOWS), _FLOWS_M3S[units]
+        self.length_m, self.bore_mm = (FOOT_M, INCH_MM) if self.is_us else (1.0, 1.0)
+        self.formula = _FORMULAS[int(self.number("getoption", _FORMULA))]
+
+    def read(self, *, is_balanced: bool) -> Snapshot:
+        nodes = {self.name("getnodeid", i): self.node(i) for i in range(1, self.whole("getcount", _NODE_COUNT) + 1)}
+        links = {self.name("getlinkid", i): self.link(i) for i in range(1, self.whole("getcount", _LINK_COUNT) + 1)}
+        viscosity, gravity = (self.number("getoption", option) for option in (_VISCOSITY, _GRAVITY))
+        return Snapshot(nodes, links, self.formula, self.is_us, viscosity, gravity, is_balanced)
+
+    def node(self, index: int) -> Node:
+        level, head, demand = (self.number("getnodevalue", index, code) for code in (_ELEVATION, _HEAD, _DEMAND))
+        kind = _NODE_KINDS[self.whole("getnodetype", index)]
+        return Node(kind, _tidy(level * self.length_m), _tidy(head * self.length_m), _tidy(demand * self.flow_m3s))
+
+    def link(self, index: int) -> Link:
+        def value(code: int) -> float:
+            return self.number("getlinkvalue", index, code)
+
+        start, end, kind = c_int(), c_int(), _LINK_KINDS[self.whole("getlinktype", index)]
+        self.library.EN_getlinknodes(self.handle, index, byref(start), byref(end))
+        return Link(
+            kind=kind,
+            start=self.name("getnodeid", start.value),
+            end=self.name("getnodeid", end.value),
+            length_m=_tidy(value(_LENGTH) * self.length_m),
+            bore_mm=_tidy(value(_DIAMETER) * self.bore_mm),
+            roughness=_tidy(value(_ROUGHNESS) * (self.length_m if self.formula == "D-W" else 1.0)),
+            minor_loss=value(_MINOR_LOSS),
+            flow_m3s=value(_FLOW) * self.flow_m3s,
+            is_open=value(_STATUS) > 0,
+            setting_m=value(_SETTING) * self.metres_per_pressure(end.value) if kind == "PRV" else 0.0,
+        )
+
+    def metres_per_pressure(self, node: int) -> float:
+        """Read off a node, since the toolkit does not tell the unit of pressure."""
+        level, head, pressure = (self.number("getnodevalue", node, code) for code in (_ELEVATION, _HEAD, _PRESSURE))
+        return (head - level) * self.length_m / pressure if pressure else 0.0
+
+    def number(self, getter: str, *arguments: int) -> float:
+        getattr(self.library, f"EN_{getter}")(self.handle, *arguments, byref(found := c_double()))
+        return found.value
+
+    def whole(self, getter: str, *arguments: int) -> int:
+        getattr(self.library, f"EN_{getter}")(self.handle, *arguments, byref(found := c_int()))
+        return found.value
+
+    def name(self, getter: str, index: int) -> str:
+        getattr(self.library, f"EN_{getter}")(self.handle, index, found := create_string_buffer(64))
+        return found.value.decode("ascii")
+
+
+def _tidy(value: float) -> float:
+    """Without the last digits, which EPANET's trip through feet has disturbed."""
+    return float(f"{value:.12g}")
