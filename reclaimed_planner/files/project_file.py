@@ -12,7 +12,7 @@ from urllib.parse import quote
 from reclaimed_planner.files.atomic import replacing
 from reclaimed_planner.files.origin import Origin, digest_of
 from reclaimed_planner.files.settings_file import settings_from_dict, settings_to_dict
-from reclaimed_planner.files.store import coverage, geopackage
+from reclaimed_planner.files.store import coverage, geopackage, size
 from reclaimed_planner.files.store.additions import carry_over
 from reclaimed_planner.files.store.columns import columns_of, to_json
 from reclaimed_planner.files.store.records import Reader, child_name, child_tables, layout_of, record_sheets, road_sheet
@@ -45,15 +45,11 @@ def save_over(project: Project, origin: Origin, *, anyway: bool = False) -> None
 def open_project(path: Path) -> tuple[Project, Origin]:
     """For a project that will be saved again. The digest comes first, so that a change while reading counts."""
     try:
-        _refuse_large_file(path)
+        size.check_bytes(path)
         origin = Origin(path, digest_of(path))
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     return load_project(path), origin
-
-
-def _refuse_large_file(path: Path) -> None:
-    pass
 
 
 def _save(project: Project, path: Path, check: Callable[[], None]) -> str:
@@ -65,6 +61,8 @@ def _save(project: Project, path: Path, check: Callable[[], None]) -> str:
         with replacing(path, last_check) as draft:
             last_check()  # also now, to spare the wait
             _refuse_unsound(project, path)
+            if project.terrain is not None:
+                size.check_terrain(path.name, project.terrain.levels_m.shape)
             with closing(sqlite3.connect(draft)) as database:
                 # The draft is thrown away on failure and synced on success, so SQLite need do neither.
                 database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")
@@ -72,6 +70,8 @@ def _save(project: Project, path: Path, check: Callable[[], None]) -> str:
                 _keep_additions(path, database)
                 _write(database, project)
                 database.commit()
+                size.check_tables(database, path.name, _is_ours)
+            size.check_bytes(draft)
             seal(draft)
             return digest_of(draft)
     except (sqlite3.Error, UnicodeError) as error:
@@ -90,6 +90,7 @@ def load_project(path: str | Path) -> Project:
     """Read a project of this or any earlier format version. The file is never changed."""
     name = Path(path).name
     try:
+        size.check_bytes(Path(path))
         with closing(_connect(Path(path))) as database:
             version = _version(database, name)
             if not _has_pending_edits(Path(path)) and is_seal_broken(Path(path)):
@@ -107,7 +108,7 @@ def load_project(path: str | Path) -> Project:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     except KeyError as error:
         raise InputError(f"{name} is damaged: {error} is missing.") from error
-    except (sqlite3.Error, ValueError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
+    except (sqlite3.Error, ValueError, TypeError, AttributeError, IndexError, ArithmeticError, RecursionError) as error:
         raise InputError(f"{name} is damaged: {error}.") from error
 
 
@@ -179,7 +180,7 @@ def _has_pending_edits(path: Path) -> bool:
 
 
 def _version(database: sqlite3.Connection, name: str) -> int:
-    if not database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (_HEADER,)).fetchone():
+    if not database.execute("SELECT 1 FROM sqlite_master WHERE name = ? AND type = 'table'", (_HEADER,)).fetchone():
         raise InputError(f"{name} is not a Reclaimed Planner project. To use its layers, start a new project from it.")
     found = database.execute(f"SELECT value FROM {_HEADER} WHERE key = 'format_version'").fetchone()
     if not found or not str(found[0]).isdigit() or int(found[0]) < 1:
@@ -189,6 +190,7 @@ def _version(database: sqlite3.Connection, name: str) -> int:
             f"{name} was saved by a newer Reclaimed Planner (format {found[0]}; this one reads up to "
             f"{FORMAT_VERSION}). Update the program to open it."
         )
+    size.check_tables(database, name, _is_ours)
     if database.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
         raise ValueError("its tables are corrupt")
     return int(found[0])
@@ -196,6 +198,8 @@ def _version(database: sqlite3.Connection, name: str) -> int:
 
 def _read(database: sqlite3.Connection, name: str) -> Project:
     header = {key: json.loads(value) for key, value in database.execute(f"SELECT key, value FROM {_HEADER}")}
+    if header["terrain"] is not None:
+        size.check_terrain(name, header["terrain"]["shape"])
     reader = Reader(database)
     parts: dict[str, Any] = {column.name: column.loaded(header[column.name]) for column in _PLAIN_FIELDS}
     parts |= {table: reader.records(table, record) for table, record in child_tables(Project).items()}

@@ -16,7 +16,6 @@ from reclaimed_planner.model.terrain import Terrain
 TABLE = "terrain"
 
 _TILE = 256
-_MOST_CELLS = 1_000_000_000
 _NO_DATA = float(np.finfo(np.float32).min)  # the standard forbids NaN
 _STANDARD = "http://docs.opengeospatial.org/is/17-066r1/17-066r1.html"
 _TILES = f"""CREATE TABLE {TABLE} (
@@ -72,7 +71,7 @@ def read_terrain(database: sqlite3.Connection, description: Mapping[str, Any]) -
     """Raises `ValueError` if the tiles do not match their description."""
     height, width = description["shape"]
     a, b, c, d, e, f = map(float, description["transform"])
-    if not (0 < height * width <= _MOST_CELLS and math.isfinite(a + b + c + d + e + f) and a * e != b * d):
+    if not (min(height, width) > 0 and math.isfinite(a + b + c + d + e + f) and a * e != b * d):
         raise ValueError("the terrain's size or position is impossible")
     # Overviews added in a GIS take the lower zoom levels.
     finest = f"(SELECT max(zoom_level) FROM {TABLE})"

@@ -1,0 +1,27 @@
+"""The limits on a project file. They hold for saving too, so that what is saved can be opened."""
+
+import sqlite3
+from collections.abc import Callable
+from pathlib import Path
+
+from reclaimed_planner.files import limits
+
+
+def check_tables(database: sqlite3.Connection, name: str, is_ours: Callable[[str], bool]) -> None:
+    """Raises `ValueError` for a view in a table's place, since nothing bounds its rows."""
+    listed = database.execute("SELECT lower(name), type FROM sqlite_master WHERE type IN ('table', 'view')")
+    for table, kind in listed.fetchall():
+        if is_ours(table):
+            if kind == "view":
+                raise ValueError(f"{table} is not a table")
+            (rows,) = database.execute(f'SELECT count(*) FROM "{table}"').fetchone()
+            limits.check_features(f"The layer {table} of {name}", rows)
+
+
+def check_terrain(name: str, shape: tuple[int, ...]) -> None:
+    limits.check_cells(f"The terrain of {name}", int(shape[0]) * int(shape[1]))
+
+
+def check_bytes(path: Path) -> None:
+    if path.is_file():
+        limits.check_file_size(path)
