@@ -159,9 +159,17 @@ def printed_parts(table: Table) -> Iterator[Part]:
         for part, start in enumerate(starts[:-1]):
             yield Part(
                 plain(str(name)),
-                Table(table.title, (key, *rest[start : starts[part + 1]]), tones=table.tones[shown]),
+                _without_blank_total(
+                    Table(table.title, (key, *rest[start : starts[part + 1]]), tones=table.tones[shown])
+                ),
                 f"And {more:,} more. The report as a workbook lists them all." if more else "",
             )
+
+
+def _without_blank_total(table: Table) -> Table:
+    if table.tone(-1) != "total" or any(column.cells[-1] is not None for column in table.columns[1:]):
+        return table
+    return replace(table, columns=tuple(replace(c, cells=c.cells[:-1]) for c in table.columns), tones=table.tones[:-1])
 
 
 def _cell_text(cell: Cell, decimals: int | None) -> str:

@@ -136,7 +136,7 @@ def _reasons(best: Score, rival: Score, units: Units) -> Iterator[str]:
         )
         yield f"(mean diameter {units.text('diameter', ours)} against {units.text('diameter', theirs)})"
     yield f"and its pumps use {against('energy_kwh', 'energy')}."
-    if best.plan.regulators or rival.plan.regulators:
+    if _equipment(best) != _equipment(rival):
         yield f"It has {_equipment(best)} against {_equipment(rival)}."
     project, nodes = best.project, best.network.customer_nodes
     moved = np.flatnonzero(best.solution.source[nodes, -1] != rival.solution.source[nodes, -1])

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 
 import reclaimed_planner as rp
@@ -83,7 +81,9 @@ def test_cost_to_serve_gives_no_figure_for_a_plant_with_zones(comparison):
 def test_head_losses_leave_out_the_steps_and_cures_hold(plan):
     project = rp.change_regulator(zoned_town(), plan, "B1", setting_m=60.0)
     assert rp.evaluate_plan(project, plan).losses_m_per_km.max() < 20  # a step would be hundreds
-    thirsty = replace(project, customers=tuple(replace(each, demand_m3d=520.0) for each in project.customers))
+    project = rp.change_settings(project, {"criteria.max_velocity_ms": 1.0})
+    project = rp.set_diameter(project, plan, ["UP", "DOWN", "L1"], 150.0)
+    thirsty = rp.change_site(project, "D", demand_m3d=400.0)
     score = rp.evaluate_plan(thirsty, plan)
     cures = {problem: cure for problem in score.problems if (cure := find_cure(score, problem))}
     assert cures

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainter
 
 from reclaimed_planner.app.compare.choice import ComparisonPanel, name_box, offer
@@ -58,6 +59,8 @@ class DifferenceTool(LookTool):
         for symbol, pair in contrasted_symbols(*self._pair, viewport.m_per_px):
             at, colour = viewport.point(symbol.xy), self._legend[pair.contrast].colour
             draw_regulator(painter, at, symbol.regulator.kind, theme, colour, SYMBOL_PX, symbol.angle)
+            painter.setPen(theme.ink)
+            painter.drawText(at + QPointF(SYMBOL_PX + 4, 4), symbol.regulator.id)
         paint_furniture(painter, viewport, view.scene, view.font())
 
     def hover(self, view: MapView, pointer: Pointer) -> None:

@@ -48,7 +48,7 @@ FEATURE = Feature(
         PanelSpec("customers", "Customers", partial(table_panel, CUSTOMERS), "bottom"),
         PanelSpec("plants", "Plants", partial(table_panel, PLANTS), "bottom"),
         PanelSpec("heads", "Pump heads", lambda window: HeadsPanel(window.document), "bottom"),
-        PanelSpec("regulators", "Valves and boosters", partial(table_panel, REGULATORS), "bottom"),
+        PanelSpec("zones", "Zones", partial(table_panel, REGULATORS), "bottom"),
         PanelSpec("areas", "Areas", partial(table_panel, AREAS), "bottom"),
         PanelSpec("roads", "Roads", partial(table_panel, ROADS), "bottom"),
         PanelSpec("problems", "Problems", _problems_panel, "bottom"),

@@ -73,7 +73,7 @@ def _legend_rows(viewport: Viewport, scene: Scene, font: QFont) -> list[_Row]:
 
 def _symbol_rows(scene: Scene) -> list[_Row]:
     theme, project = scene.theme, scene.project
-    kinds = {regulator.kind for regulator in scene.plan.regulators} if scene.plan and scene.shows("regulators") else ()
+    kinds = {regulator.kind for regulator in scene.plan.regulators} if scene.plan and scene.shows("pipes") else ()
     rows: list[tuple[object, _Row]] = [
         (scene.shows("pipes") and scene.existing.any(), (EXISTING, partial(_hollow, theme))),
         (scene.shows("future") and not scene.built.all(), ("Built later", partial(_stroke, theme.muted, 1.2))),

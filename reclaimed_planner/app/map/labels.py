@@ -11,7 +11,7 @@ from reclaimed_planner.app.map.drawing import PLANT_RADIUS_PX, pen, square_at, t
 from reclaimed_planner.app.map.network import radii_px
 from reclaimed_planner.app.map.regulators import is_there, shown_symbols
 from reclaimed_planner.app.map.scene import Scene
-from reclaimed_planner.app.map.shapes import area_boxes, drawn_lines, pipe_lines, site_xy
+from reclaimed_planner.app.map.shapes import area_boxes, drawn_lines, site_xy
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.app.widgets import scaled_font
 from reclaimed_planner.model.arrays import Floats
@@ -35,7 +35,7 @@ def place_labels(viewport: Viewport, scene: Scene, font: QFont, taken: Sequence[
     plants, customers = list(_plant_labels(viewport, scene, font)), list(_customer_labels(viewport, scene, font))
     plants += _regulator_labels(viewport, scene, font)
     occupied = [*taken, *(label.beside for label in plants + customers)]
-    pipes, placed = pipe_lines(scene.pipes).on_screen(viewport, 8)[0], []
+    pipes, placed = drawn_lines(scene.project.settings, scene.pipes, viewport.m_per_px).on_screen(viewport, 8)[0], []
     lines = *_pipe_labels(viewport, scene, font), *_road_labels(viewport, scene, font)
     for label in (*plants, *_area_labels(viewport, scene, font), *customers, *lines):
         for box in sorted(_positions(label), key=lambda box: _crosses(pipes, box)):

@@ -35,14 +35,8 @@ _MOST_JOINTED, _SHORTEST_JOINTED_PX = 300, 30
 
 def paint_network(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
     paint_marks(painter, viewport, scene, scene.troubled, QColor(scene.theme.problem), 2.5)
-    layers = {
-        "pipes": _pipes,
-        "customers": _customers,
-        "regulators": paint_regulators,
-        "plants": _plants,
-        "problems": _warnings,
-    }
-    for layer, paint in layers.items():
+    lower = ("pipes", _pipes), ("customers", _customers), ("pipes", paint_regulators)
+    for layer, paint in (*lower, ("plants", _plants), ("problems", _warnings)):
         if scene.shows(layer):
             paint(painter, viewport, scene)
 

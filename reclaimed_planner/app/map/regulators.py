@@ -13,7 +13,7 @@ from reclaimed_planner.reports.symbols import SYMBOL_PX, Symbol, place_symbols, 
 
 def shown_symbols(scene: Scene, m_per_px: float) -> list[Symbol]:
     """Those of this year, and later ones while later pipes are shown."""
-    if scene.plan is None or not scene.shows("regulators"):
+    if scene.plan is None or not scene.shows("pipes"):
         return []
     symbols = place_symbols(scene.project, scene.plan, m_per_px)
     return [symbol for symbol in symbols if scene.shows("future") or is_there(scene, symbol)]

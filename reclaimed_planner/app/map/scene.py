@@ -19,7 +19,6 @@ LAYERS = {
     "problems": "Problems",
     "plants": "Plants",
     "customers": "Customers",
-    "regulators": "Valves and boosters",
     "pipes": "Pipes",
     "future": "Later pipes",
     "areas": "Areas",

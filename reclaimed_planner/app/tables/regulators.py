@@ -109,5 +109,5 @@ REGULATORS = Table(
     ),
     "The plan has no valves or boosters. Press V or O on the map, and click a pipe.",
     _write,
-    "Results are for the year shown. A booster with a grey head follows the plan.",
+    "Valves and boosters in the year shown. A booster with a grey head follows the plan.",
 )
