@@ -37,6 +37,13 @@ class Drawer(QWidget):
     def set_title(self, tab_id: str, title: str) -> None:
         self.tabs.setTabText(self._ids.index(tab_id), title)
 
+    def set_tab_visible(self, tab_id: str, visible: bool) -> None:
+        index = self._ids.index(tab_id)
+        if not visible and index == self.tabs.currentIndex():
+            self.tabs.setCurrentIndex(0)
+            self.set_open(False)
+        self.tabs.setTabVisible(index, visible)
+
     def show_tab(self, tab_id: str) -> None:
         self.tabs.setCurrentIndex(self._ids.index(tab_id))
         self.set_open(True)

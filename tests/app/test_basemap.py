@@ -14,13 +14,13 @@ from PIL import Image
 from pyproj import Transformer
 from PySide6.QtCore import QPoint, QPointF
 from PySide6.QtWidgets import QDialogButtonBox
+from shapely import LineString
 
 from reclaimed_planner.app.basemap import store, tiles
 from reclaimed_planner.app.basemap.choice import Basemap, check_address
 from reclaimed_planner.app.basemap.dialog import BasemapDialog
 from reclaimed_planner.app.features.opening import open_path
 from reclaimed_planner.app.map.viewport import Viewport
-from reclaimed_planner.files.project_file import save_project
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.roads import Roads
@@ -79,7 +79,7 @@ def server(cache, monkeypatch):
 
 def town(crs=CRS):
     ring = np.array([(-900, -900), (900, -900), (900, 900), (-900, 900)]) + np.array([X, Y])
-    return Project(crs=crs, roads=Roads.from_lines([ring]))
+    return Project(crs=crs, roads=Roads.from_lines([LineString(ring)]))
 
 
 @pytest.fixture
@@ -212,8 +212,9 @@ def test_the_choice_belongs_to_the_user_and_not_to_the_file(qtbot, placed, user,
     assert placed.document.look.basemap is None
     choose(user, "tiles", server.address)
     mine, theirs = tmp_path / "mine.gpkg", tmp_path / "theirs.gpkg"
-    save_project(placed.document.project, mine)
-    placed.document.mark_saved(placed.document.project, mine)
+    user.will_choose(mine)
+    placed.commands["file.save"].trigger()
+    qtbot.waitUntil(lambda: placed.document.path == mine)
     settle(qtbot, placed.map)
     assert b"127.0.0.1" not in shutil.copy(mine, theirs).read_bytes()
     server.asked.clear()

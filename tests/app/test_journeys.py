@@ -6,9 +6,7 @@ from threading import Event
 from PySide6.QtCore import Qt
 
 from reclaimed_planner.app.features import opening, planning
-from reclaimed_planner.app.panels.new_project import NewProjectDialog
 from reclaimed_planner.files.project_file import load_project
-from reclaimed_planner.files.resources import resource_path
 
 
 def assign_a3_to_w1(user):
@@ -139,22 +137,3 @@ def test_closing_waits_for_an_export(window, user, tmp_path):
     window.commands["file.export"].trigger()
     window.close()
     assert "FeatureCollection" in (tmp_path / "last.geojson").read_text(encoding="utf-8")
-
-
-def test_starting_from_files_shows_errors_and_then_the_project(blank, user, tmp_path):
-    folder = resource_path("examples", "five-areas")
-    (tmp_path / "bad.csv").write_text("id,x,y,demand_m3d\nC1,2981,4942,lots\n")
-    user.press_keys("Ctrl+N")
-    dialog = blank.findChild(NewProjectDialog)
-    assert not dialog.build_button.isEnabled()
-    for name, path in (("roads", folder / "roads.csv"), ("plants", folder / "plants.csv")):
-        dialog.paths[name].setText(str(path))
-    dialog.paths["customers"].setText(str(tmp_path / "bad.csv"))
-    user.click(dialog.build_button)
-    user.wait()
-    assert all(word in dialog.errors.toPlainText() for word in ("bad.csv", "lots"))
-    dialog.paths["customers"].setText(str(folder / "customers.csv"))
-    user.click(dialog.build_button)
-    user.wait()
-    assert "A1-01" in blank.document.project.sites
-    assert blank.isWindowModified()

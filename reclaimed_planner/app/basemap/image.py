@@ -49,7 +49,8 @@ def draw_image(basemap: Basemap, crs: str | None, viewport: Viewport, ratio: flo
         step = max(min(window.width / width, window.height / height), max(window.width, window.height) / 4096, 1)
         shape = math.ceil(window.height / step), math.ceil(window.width / step)
         rgba = _read_rgba(image, window, shape)
-        placing = image.window_transform(window) * Affine.scale(window.width / shape[1], window.height / shape[0])
+        part = [[window.width / shape[1], 0, window.col_off], [0, window.height / shape[0], window.row_off], [0, 0, 1]]
+        placing = Affine(*(_matrix(image) @ part)[:2].ravel().tolist())
     west, south, east, north = viewport.bounds
     warped = np.zeros((4, height, width), dtype=np.uint8)
     reproject(
@@ -97,6 +98,10 @@ def _image_crs(image: Any, basemap: Basemap) -> str | None:
     return standard_crs(text) if text else None
 
 
+def _matrix(image: Any) -> NDArray[np.float64]:
+    return np.array([*image.transform[:6], 0, 0, 1], dtype=np.float64).reshape(3, 3)
+
+
 def _window(image: Any, own: str | None, crs: str | None, bounds: Bounds) -> Any:
     """The image's pixels that lie within the bounds, or `None`."""
     from rasterio.windows import Window
@@ -107,7 +112,8 @@ def _window(image: Any, own: str | None, crs: str | None, bounds: Bounds) -> Any
     xy = xy[np.isfinite(xy).all(axis=1)]
     if not len(xy):
         return None
-    pixels, size = np.column_stack(~image.transform * (xy[:, 0], xy[:, 1])), (image.width, image.height)
+    pixels = np.linalg.solve(_matrix(image), np.vstack([xy.T, np.ones(len(xy))]))[:2].T
+    size = image.width, image.height
     left, top = np.clip(np.floor(pixels.min(axis=0)) - 1, 0, size).astype(int).tolist()
     right, bottom = np.clip(np.ceil(pixels.max(axis=0)) + 1, 0, size).astype(int).tolist()
     return Window(left, top, right - left, bottom - top) if right > left and bottom > top else None

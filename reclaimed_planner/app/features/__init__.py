@@ -9,6 +9,7 @@ from reclaimed_planner.app.features import (
     drawing,
     editing,
     history,
+    importing,
     opening,
     planning,
     recovering,
@@ -22,6 +23,7 @@ from reclaimed_planner.app.features import (
 )
 
 FEATURES = (
+    importing.FEATURE,
     opening.FEATURE,
     saving.FEATURE,
     recovering.FEATURE,
@@ -39,5 +41,6 @@ FEATURES = (
     comparing.FEATURE,
     trading_off.FEATURE,
     checking.FEATURE,
+    importing.SUMMARY,
     about.FEATURE,
 )

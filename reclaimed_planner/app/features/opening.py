@@ -1,4 +1,4 @@
-"""The ways into a project: the start page, the example, a planner's files and saved projects."""
+"""The ways into a project: the start page, the example, an empty grid and saved projects."""
 
 from dataclasses import replace
 from functools import partial
@@ -8,15 +8,12 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QFileDialog
 
 from reclaimed_planner.app.feature import ActionSpec, Feature, always
-from reclaimed_planner.app.messages import show_notes
-from reclaimed_planner.app.panels.new_project import NewProjectDialog
 from reclaimed_planner.app.panels.start import StartPage
 from reclaimed_planner.app.recent import PROJECT_FILTER, last_folder, note_recent, recent_paths
 from reclaimed_planner.app.scores import Scored, try_scoring
 from reclaimed_planner.app.widgets import menu_text
 from reclaimed_planner.app.window import Window
 from reclaimed_planner.files.example import add_example_plans, example_city
-from reclaimed_planner.files.new_project import Imported
 from reclaimed_planner.files.origin import Origin
 from reclaimed_planner.model.progress import Progress
 from reclaimed_planner.model.project import Project
@@ -75,15 +72,6 @@ def _switch_to(window: Window, path: Path) -> None:
     window.may_close(lambda: open_path(window, path))
 
 
-def _start_from_files(window: Window) -> None:
-    def show(imported: Imported) -> None:
-        window.document.open(imported.project, unsaved=True)
-        if imported.notes:
-            show_notes(window, "The project is ready.", imported.notes)
-
-    window.may_close(lambda: NewProjectDialog(window, window.jobs, show).open())
-
-
 def _start_from_scratch(window: Window) -> None:
     def start() -> None:
         window.document.open(Project())
@@ -113,16 +101,6 @@ def _set_up(window: Window) -> None:
 _FILE = partial(ActionSpec, menu="&File", group=10, enabled=always)
 FEATURE = Feature(
     actions=(
-        _FILE(
-            "file.new",
-            "Start from &my files…",
-            _start_from_files,
-            icon="file-plus-outline",
-            shortcut=QKeySequence.StandardKey.New,
-            tip="Build a project from your roads, plants and customers",
-            toolbar=10,
-            start_page=20,
-        ),
         _FILE(
             "file.scratch",
             "&Draw from scratch",

@@ -1,0 +1,119 @@
+"""One file, read as the dialog's choices say. This runs off the window's thread."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from PySide6.QtGui import QImage
+
+from reclaimed_planner.app.importing.entries import Entry, layer_names
+from reclaimed_planner.app.importing.shapes import Outline, outline_of
+from reclaimed_planner.files.reading import rasters
+from reclaimed_planner.files.reading.columns import Choices, guess_columns
+from reclaimed_planner.files.reading.formats import read_layer
+from reclaimed_planner.files.reading.layer import Findings, Layer
+from reclaimed_planner.files.reading.roles import ROLES
+from reclaimed_planner.files.reading.sources import Prepared, read_source
+from reclaimed_planner.files.settings_file import examine_settings, settings_to_dict
+from reclaimed_planner.files.spelling import counted
+from reclaimed_planner.model.settings import Settings
+
+_THUMBNAIL_PX = 400
+
+
+@dataclass(eq=False)
+class Preview:
+    """Holds as much as could be read before any problem."""
+
+    entry: Entry
+    findings: Findings = field(default_factory=Findings)
+    layer_names: list[str] = field(default_factory=list)
+    as_read: Layer | None = None
+    layer: Layer | None = None
+    """With the user's choices and constants."""
+    choices: Choices = field(default_factory=dict)
+    faulty: frozenset[tuple[int, str]] = frozenset()
+    """The index and heading of each cell that could not be read."""
+    outline: Outline = field(default_factory=Outline)
+    size: str = ""
+
+
+def make_preview(entry: Entry, settings: Settings, earlier: Preview | None = None) -> Preview:
+    """With `earlier`, a mere change of columns does not read the file again."""
+    preview = Preview(entry)
+    with preview.findings.gathering():
+        if entry.role == "terrain":
+            _read_terrain(preview)
+        elif entry.role == "settings":
+            _read_settings(preview)
+        else:
+            _read_layer(preview, settings, earlier)
+    return preview
+
+
+def _reading(entry: Entry) -> tuple[object, ...]:
+    options = entry.options
+    return entry.role, replace(options, columns={}, units={}), options.units.get("x")
+
+
+def _read_layer(preview: Preview, settings: Settings, earlier: Preview | None) -> None:
+    entry, role = preview.entry, ROLES[preview.entry.role]
+    preview.layer_names = earlier.layer_names if earlier else layer_names(entry.path)
+    if earlier and earlier.as_read is not None and _reading(earlier.entry) == _reading(entry):
+        preview.as_read = earlier.as_read
+    else:
+        preview.as_read = read_layer(entry.path, role, entry.options)
+    layer = preview.layer = _with_constants(preview.as_read, entry)
+    preview.size = counted(len(layer), layer.row_word)
+    preview.outline = Outline(layer.crs) if layer.geometry is None else outline_of(layer.geometry, layer.crs)
+    preview.choices = guess_columns(layer, role, Findings())
+    table = read_source(Prepared(layer), role, settings, preview.findings, on_grid=False)
+    preview.choices = table.choices
+    preview.faulty = frozenset(
+        (row, table.choices[name].heading) for row, name in table.reported if name in table.choices
+    )
+    if layer.geometry is None:
+        preview.outline = outline_of(table.shapes, table.crs)
+
+
+def _with_constants(layer: Layer, entry: Entry) -> Layer:
+    headings = {name: f"{name} for all" for name in entry.constants}
+    columns = {**layer.columns, **{headings[name]: [value] * len(layer) for name, value in entry.constants.items()}}
+    own_units = {name: ROLES[entry.role].by_name[name].units[0].label for name in headings}
+    options = entry.options
+    options = replace(options, columns={**options.columns, **headings}, units={**own_units, **options.units})
+    return replace(layer, columns=columns, options=options)
+
+
+def _read_terrain(preview: Preview) -> None:
+    entry = preview.entry
+    with rasters.open_tiles([entry.path]) as tiles:
+        tile, crs = tiles[0], rasters.stated_crs(tiles, entry.options)
+        step = max(max(tile.shape) // _THUMBNAIL_PX, 1)
+        shape = max(tile.height // step, 1), max(tile.width // step, 1)
+        levels = np.ma.masked_invalid(tile.read(1, out_shape=shape, masked=True).astype(float))
+        west, south, east, north = tile.bounds
+        preview.size = f"{tile.width:,} × {tile.height:,} cells" if len(tiles) == 1 else counted(len(tiles), "tile")
+    if not levels.count():
+        preview.outline = Outline(crs)
+        return
+    low, high = float(levels.min()), float(levels.max())
+    preview.findings.notes.append(f"A sample of {entry.path.name} has values from {low:,.0f} to {high:,.0f}.")
+    shade = (70 + 170 * (levels.filled(low) - low) / ((high - low) or 1))[:: 1 if north > south else -1]
+    pixels = np.dstack([shade, shade, shade, 255 * ~np.ma.getmaskarray(levels)]).astype(np.uint8).tobytes()
+    image = QImage(pixels, shape[1], shape[0], QImage.Format.Format_RGBA8888).copy()
+    preview.outline = Outline(crs, np.array([(west, south), (east, north)]), image=image)
+
+
+def _read_settings(preview: Preview) -> None:
+    found, defaults = examine_settings(preview.entry.path), settings_to_dict(Settings())
+    preview.findings.problems += found.problems
+    preview.findings.notes += found.notes
+    rows = [("map", "crs", found.crs, "")] if found.crs else []
+    for section, values in settings_to_dict(found.settings).items():
+        usual = defaults.get(section, {})
+        rows += [(section, k, str(v), str(usual.get(k, ""))) for k, v in values.items() if v != usual.get(k)]
+    columns = {
+        heading: [row[at] for row in rows] for at, heading in enumerate(("Section", "Setting", "Value", "Default"))
+    }
+    preview.layer = Layer(preview.entry.path.name, columns, range(1, len(rows) + 1))
+    preview.size = f"{counted(len(rows), 'change')} from the defaults"
