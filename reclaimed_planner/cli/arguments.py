@@ -42,7 +42,9 @@ def _example(parser: ArgumentParser) -> None:
 def _new(parser: ArgumentParser) -> None:
     _add_new_project(parser)
     for name, meaning in (("roads", "lines that pipes may follow"), ("plants", "points"), ("customers", "points")):
-        parser.add_argument(f"--{name}", type=Path, metavar="FILE", required=True, help=meaning)
+        parser.add_argument(f"--{name}", type=Path, metavar="FILE", help=meaning)
+    meaning = "an EPANET model, in place of the layers; its network becomes the plan 'imported'"
+    parser.add_argument("--from-inp", type=Path, metavar="FILE", help=meaning)
     parser.add_argument("--areas", type=Path, metavar="FILE", help="polygons that group customers")
     meaning = "a raster of ground levels, or several tiles"
     parser.add_argument("--terrain", type=Path, nargs="+", action="extend", metavar="FILE", help=meaning)
@@ -102,7 +104,7 @@ def _cost_to_serve(parser: ArgumentParser) -> None:
 
 def _export(parser: ArgumentParser) -> None:
     _add_project(parser)
-    parser.add_argument("out", type=Path, metavar="OUT", help="its extension chooses the format")
+    parser.add_argument("out", type=Path, metavar="OUT", help="a .gpkg, .shp, .zip, .geojson, .kml, .dxf, .csv or .inp file")
     _add_plan(parser)
     parser.add_argument("--year", type=int, help="default: the final year")
 
@@ -147,6 +149,6 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "trade-off": ("Find plans from least construction to least energy.", _trade_off),
     "evaluate": ("Score a plan and check it with EPANET.", _evaluate),
     "cost-to-serve": ("List what a plan would save without each customer and area.", _cost_to_serve),
-    "export": ("Write a plan for EPANET or a GIS.", _export),
+    "export": ("Write a plan for EPANET, a GIS, CAD or a spreadsheet.", _export),
     "report": ("Write a report that compares plans.", _report),
 }

@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from reclaimed_planner.cli.importing import files_as_asked
+from reclaimed_planner.cli.importing import import_as_asked
 from reclaimed_planner.cli.keeping import keep_new_project, keep_plans
 from reclaimed_planner.cli.printing import print_comparison, print_json, print_project, print_score, progress_bar, warn
 from reclaimed_planner.cli.searching import plan_as_asked, trade_off
@@ -14,7 +14,6 @@ from reclaimed_planner.cli.serving import show_cost_to_serve
 from reclaimed_planner.cli.stopping import stoppable
 from reclaimed_planner.files.example import example_project
 from reclaimed_planner.files.export import export_plan
-from reclaimed_planner.files.new_project import build_project
 from reclaimed_planner.files.project_file import load_project, open_project
 from reclaimed_planner.files.results import conflicts_of, plan_record, project_record
 from reclaimed_planner.model.edits import put_plan
@@ -48,9 +47,8 @@ def _example(arguments: Namespace) -> int:
 
 def _new(arguments: Namespace) -> int:
     _check_new_path(arguments)
-    given = files_as_asked(arguments)
     with progress_bar() as progress:
-        imported = build_project(**given, title=arguments.project.stem, progress=part_of(progress, 0, 0.9))
+        imported = import_as_asked(arguments, part_of(progress, 0, 0.9))
         progress(0.9, "Saving")
         keep_new_project(imported.project, arguments.project, overwrite=arguments.overwrite)
     print_project(imported.project, notes=(*imported.notes, *(remark.text for remark in imported.summary)))
@@ -88,8 +86,8 @@ def _evaluate(arguments: Namespace) -> int:
 
 def _export(arguments: Namespace) -> int:
     score = evaluate_plan(load_project(arguments.project), arguments.plan)
-    export_plan(score, arguments.out, year=arguments.year)
-    print(f"Wrote {score.plan.name} to {arguments.out}.")
+    notes = export_plan(score, arguments.out, year=arguments.year)
+    print(f"Wrote {score.plan.name} to {arguments.out}.", *notes, sep="\n")
     if not score.feasible:
         warn(f"{score.plan.name} is not feasible; `evaluate` lists its problems.")
     return int(not score.feasible)

@@ -1,17 +1,33 @@
 """The files of the `new` command, with what its options say about each."""
 
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
+from reclaimed_planner.files.inp_import import project_from_inp
+from reclaimed_planner.files.new_project import Imported, build_project
 from reclaimed_planner.files.reading.layer import ReadOptions
 from reclaimed_planner.files.reading.roles import ROLES
 from reclaimed_planner.files.reading.sources import Described
 from reclaimed_planner.files.spelling import suggestion
 from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.progress import Progress
 
 _TERRAIN = "terrain"
 _PLAIN = {"layer": "layer", "encoding": "encoding", "separator": "separator", "decimal": "decimal", "layer_crs": "crs"}
 _MARKS = {"comma": ",", "point": ".", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "space": " "}
+
+
+def import_as_asked(arguments: Namespace, progress: Progress) -> Imported:
+    if arguments.from_inp is None:
+        if missing := [f"--{name}" for name in ("roads", "plants", "customers") if not getattr(arguments, name)]:
+            raise InputError(f"`new` needs {', '.join(missing)}, or else --from-inp.")
+        return build_project(**files_as_asked(arguments), title=arguments.project.stem, progress=progress)
+    if others := [name for name in (*ROLES, _TERRAIN, *_PLAIN, "column", "unit") if getattr(arguments, name)]:
+        raise InputError(f"--from-inp cannot go with --{others[0].replace('_', '-')}; it takes --crs and --settings.")
+    progress(0, f"Reading {arguments.from_inp.name}")
+    imported = project_from_inp(arguments.from_inp, crs=arguments.crs, settings=arguments.settings)
+    return replace(imported, project=replace(imported.project, title=arguments.project.stem))
 
 
 def files_as_asked(arguments: Namespace) -> dict[str, Any]:

@@ -8,10 +8,13 @@ from contextlib import contextmanager
 
 import shapely
 
+from reclaimed_planner.files.results import Record, regulator_records
+from reclaimed_planner.model.plan import VALVE, Regulator
 from reclaimed_planner.model.progress import Progress
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.units import Units
 from reclaimed_planner.model.words import counted, listed
+from reclaimed_planner.reports.regulators import describe_setting
 from reclaimed_planner.scoring.score import Score
 from reclaimed_planner.scoring.standing import describe_gap, describe_saving
 from reclaimed_planner.scoring.wording import describe_problem, describe_years
@@ -95,6 +98,8 @@ def print_score(score: Score, rivals: Sequence[Score], conflicts: Sequence[str])
     print_table([(label, text) for label, text in _figures(score).items() if label not in _PROOF or text != "–"])
     for plant in sorted(set(score.plan.assignment.values())):
         print(f"{plant} serves {listed([area for area, its in score.plan.assignment.items() if its == plant])}.")
+    for record, regulator in zip(regulator_records(score), score.plan.regulators, strict=True):
+        print(_regulator_line(regulator, record, units))
     if saving := describe_saving(score, rivals):
         print(saving)
     for problem in score.problems[:_MOST_PROBLEMS]:
@@ -115,6 +120,18 @@ def print_table(rows: Sequence[Sequence[str]], *, numbers: bool = True) -> None:
             for place, (cell, gap) in enumerate(zip(row, gaps, strict=True))
         ]
         print(f"  {'   '.join(cells)}".rstrip())
+
+
+def _regulator_line(regulator: Regulator, record: Record, units: Units) -> str:
+    change_m, year = record["head_added_m"] or 0.0, units.settings.horizon.last_year
+    duty = f"{units.text('head', abs(change_m))} at {units.text('flow', record['flow_lps'] / 1e3)}"
+    facts = [
+        "existing" if regulator.existing else f"built in {regulator.year} for {units.text('money', record['price'])}",
+        describe_setting(regulator, units),
+        f"{'drops' if regulator.kind == VALVE else 'lifts'} {duty} in {year}",
+        *([] if regulator.kind == VALVE else [f"draws up to {units.text('power', record['power_kw'])}"]),
+    ]
+    return f"{regulator.kind.capitalize()} {regulator.id} on {regulator.pipe}: {'; '.join(facts)}."
 
 
 def _width(text: str) -> int:

@@ -1,5 +1,6 @@
 """A plan as an EPANET input file that holds one year's peak flow at time 0."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -12,59 +13,131 @@ from reclaimed_planner.model.settings import HAZEN_WILLIAMS
 from reclaimed_planner.scoring.score import Score
 
 _LEGAL_ID = re.compile(r"(?!.*[;\"\[])[!-~]{1,31}")  # EPANET's limits, in ASCII so that every reader agrees
+_HEADINGS = {
+    "JUNCTIONS": ";ID\tElevation (m)\tDemand (L/s)",
+    "RESERVOIRS": ";ID\tHead (m)",
+    "PIPES": ";ID\tFrom\tTo\tLength (m)\tBore (mm)\tRoughness\tMinor loss\tStatus",
+    "PUMPS": ";ID\tFrom\tTo\tCurve",
+    "VALVES": ";ID\tFrom\tTo\tBore (mm)\tType\tSetting (m)\tMinor loss",
+    "CURVES": ";ID\tFlow (L/s)\tHead (m)",
+    "OPTIONS": ";Option\tValue",
+    "TIMES": ";Option\tValue",
+    "COORDINATES": ";Node\tX\tY",
+    "VERTICES": ";Link\tX\tY",
+}
+_STUB_M = 0.01
+_LEAST_HEAD_M, _LEAST_FLOW_LPS = 1e-3, 1e-3
+_DRAWN_M = 2.0
 
 
 def write_inp(score: Score, path: Path, year: int) -> None:
     """Holds the pipes that are built and reached by then. A plant is a reservoir at its level plus its pump head."""
-    path.write_text("\n".join(_lines(score, year)) + "\n", encoding="utf-8")
+    verdict, crs = "" if score.feasible else " (NOT FEASIBLE)", score.project.crs or ""
+    lines = ["[TITLE]", f"Plan: {_one_line(score.plan.name)[:50]}{verdict}", f"Peak flow in {year}"]
+    lines += [f"Coordinates: {crs}"] * crs.startswith("EPSG:")
+    for name, rows in _Model(score, year).rows.items():
+        lines += ["", f"[{name}]", _HEADINGS[name], *rows]
+    path.write_text("\n".join([*lines, "", "[END]", ""]), encoding="utf-8")
 
 
-def _lines(score: Score, year: int) -> Iterator[str]:
-    network, settings = score.network, score.project.settings
-    column = settings.horizon.index(year)
-    pipes = np.flatnonzero((network.built <= column) & (score.solution.source[network.start, column] >= 0))
-    pipes = pipes[network.start[pipes] != network.end[pipes]]
-    if not len(pipes):
-        raise InputError(f"In {year}, {score.plan.name!r} has no pipe that a plant feeds, so EPANET could not run it.")
-    nodes = np.union1d(network.start[pipes], network.end[pipes])
-    node_id, node_note = _legal_ids(network.node_ids, "N")
-    pipe_id, pipe_note = _legal_ids([pipe.id for pipe in score.plan.pipes], "P")
-    demand_lps = network.at_nodes(network.customers.peak_m3s[:, column]) * 1e3
-    level_m = np.nan_to_num(network.level_m)
+class _Model:
+    def __init__(self, score: Score, year: int) -> None:
+        network, settings = score.network, score.project.settings
+        self.score, self.column = score, settings.horizon.index(year)
+        self.rows: dict[str, list[str]] = {name: [] for name in _HEADINGS}
+        pipes = np.flatnonzero(
+            (network.built <= self.column) & (score.solution.source[network.start, self.column] >= 0)
+        )
+        pipes = pipes[network.start[pipes] != network.end[pipes]]
+        if not len(pipes):
+            raise InputError(
+                f"In {year}, {score.plan.name!r} has no pipe that a plant feeds, so EPANET could not run it."
+            )
+        self.level_m = np.nan_to_num(network.level_m)
+        self.node_id, node_note = _legal_ids(network.node_ids, "N")
+        # A valve or booster is a link too, and keeps its id before the pipe that carries it.
+        ids, notes = _legal_ids([each.id for each in (*score.plan.regulators, *score.plan.pipes)], "P")
+        self.link_id, self.link_note, count = ids, notes, len(score.plan.regulators)
+        self.new_nodes, self.new_links = fresh_ids("X", set(self.node_id)), fresh_ids("X", set(ids))
 
-    verdict = "" if score.feasible else " (NOT FEASIBLE)"
-    yield from ("[TITLE]", f"Plan: {_one_line(score.plan.name)[:50]}{verdict}", f"Peak flow in {year}")
-    yield from ("", "[JUNCTIONS]", ";ID\tElevation (m)\tDemand (L/s)")
-    for node in nodes[nodes >= network.plant_count].tolist():
-        unknown = "\t;its level is not known" if np.isnan(network.level_m[node]) else ""
-        yield _row(node_id[node], level_m[node], demand_lps[node]) + node_note[node] + unknown
-    yield from ("", "[RESERVOIRS]", ";ID\tHead (m)")
-    for node in nodes[nodes < network.plant_count]:
-        yield _row(node_id[node], level_m[node] + score.solution.pump_head_m[node, column]) + node_note[node]
-    yield from ("", "[PIPES]", ";ID\tFrom\tTo\tLength (m)\tBore (mm)\tRoughness\tMinor loss\tStatus")
-    for pipe in pipes:
-        ends = node_id[network.start[pipe]], node_id[network.end[pipe]]
-        size = network.length_m[pipe], network.bore_m[pipe] * 1e3, network.roughness[pipe]
-        yield _row(pipe_id[pipe], *ends, *size, 0, "Open") + pipe_note[pipe]
-    formula = "H-W" if settings.hydraulics.formula == HAZEN_WILLIAMS else "D-W"
-    yield from ("", "[OPTIONS]", "Units\tLPS", f"Headloss\t{formula}", "Trials\t400", "Accuracy\t0.0001")
-    yield from ("", "[TIMES]", "Duration\t0", "", "[COORDINATES]")
-    yield from (_row(node_id[node], *network.node_xy[node]) for node in nodes)
-    yield from ("", "[VERTICES]")
-    yield from (_row(pipe_id[pipe], *xy) for pipe in pipes for xy in score.plan.pipes[pipe].route.xy[1:-1])
-    yield from ("", "[END]")
+        demand_lps = network.at_nodes(network.customers.peak_m3s[:, self.column]) * 1e3
+        for node in np.union1d(network.start[pipes], network.end[pipes]).tolist():
+            name, note = self.node_id[node], node_note[node]
+            if node < network.plant_count:
+                self.add(
+                    "RESERVOIRS", name, self.level_m[node] + score.solution.pump_head_m[node, self.column], note=note
+                )
+            else:
+                note += "\t;its level is not known" if np.isnan(network.level_m[node]) else ""
+                self.add("JUNCTIONS", name, self.level_m[node], demand_lps[node], note=note)
+            self.add("COORDINATES", name, *network.node_xy[node])
+        working = network.regulators.working[:, self.column]
+        regulator_of = {pipe: row for row, pipe in enumerate(network.regulators.pipe.tolist()) if working[row]}
+        for pipe in pipes.tolist():
+            start = (
+                self.add_regulator(regulator_of[pipe]) if pipe in regulator_of else self.node_id[network.start[pipe]]
+            )
+            size = network.length_m[pipe], network.bore_m[pipe] * 1e3, network.roughness[pipe]
+            name = ids[count + pipe]
+            self.add("PIPES", name, start, self.node_id[network.end[pipe]], *size, 0, "Open", note=notes[count + pipe])
+            for xy in score.plan.pipes[pipe].route.xy[1:-1]:
+                self.add("VERTICES", name, *xy)
+        formula = "H-W" if settings.hydraulics.formula == HAZEN_WILLIAMS else "D-W"
+        self.rows["OPTIONS"] += ["Units\tLPS", f"Headloss\t{formula}", "Trials\t400", "Accuracy\t0.00001"]
+        self.add("TIMES", "Duration", 0)
+
+    def add(self, section: str, *cells: str | float, note: str = "") -> None:
+        self.rows[section].append("\t".join(c if isinstance(c, str) else f"{c:.10g}" for c in cells) + note)
+
+    def add_regulator(self, row: int) -> str:
+        """Returns the node from which its pipe now starts."""
+        network, solution = self.score.network, self.score.solution
+        pipe, name, note = int(network.regulators.pipe[row]), self.link_id[row], self.link_note[row]
+        inlet, bore_mm = self.node_id[network.start[pipe]], network.bore_m[pipe] * 1e3
+        outlet = self.add_junction(pipe, 1.0, f"outlet of {name}")
+        if network.regulators.is_valve[row]:
+            if network.start[pipe] < network.plant_count:  # EPANET refuses a valve on a reservoir
+                plant, inlet = inlet, self.add_junction(pipe, 0.5, f"inlet of {name}")
+                self.add(
+                    "PIPES", next(self.new_links), plant, inlet, _STUB_M, bore_mm, network.roughness[pipe], 0, "Open"
+                )
+            self.add("VALVES", name, inlet, outlet, bore_mm, "PRV", network.regulators.setting_m[row], 0, note=note)
+        else:
+            self.add("PUMPS", name, inlet, outlet, "HEAD", name, note=note)
+            for point in _curve(solution.flow_m3s[pipe, self.column] * 1e3, solution.gain_m[row, self.column]):
+                self.add("CURVES", name, *point)
+        return outlet
+
+    def add_junction(self, pipe: int, share: float, meaning: str) -> str:
+        """At the level of the pipe's start, but drawn a little way along it so that it can be seen."""
+        name, (first, second) = next(self.new_nodes), self.score.plan.pipes[pipe].route.xy[:2]
+        self.add("JUNCTIONS", name, self.level_m[self.score.network.start[pipe]], 0, note=f"\t;{meaning}")
+        self.add(
+            "COORDINATES", name, *(first + (second - first) * share * min(_DRAWN_M / math.dist(first, second), 0.5))
+        )
+        return name
+
+
+def _curve(flow_lps: float, head_m: float) -> list[tuple[float, float]]:
+    """A pump curve through the duty point. Of one point EPANET makes a usual curve; two it joins straight."""
+    head_m = max(head_m, _LEAST_HEAD_M)
+    if flow_lps > _LEAST_FLOW_LPS:
+        return [(flow_lps, head_m)]
+    return [(0.0, head_m + _LEAST_HEAD_M), (1.0, head_m)]
 
 
 def _legal_ids(ids: Sequence[str], prefix: str) -> tuple[list[str], list[str]]:
     """An id that EPANET would refuse is replaced, and kept in the line's comment."""
-    fresh = fresh_ids(prefix, set(ids))
-    legal = [name if _LEGAL_ID.fullmatch(name) else next(fresh) for name in ids]
+    legal = list(_distinct(ids, fresh_ids(prefix, set(ids))))
     return legal, ["" if new == old else f"\t;{_one_line(old)[:200]}" for new, old in zip(legal, ids, strict=True)]
+
+
+def _distinct(ids: Sequence[str], fresh: Iterator[str]) -> Iterator[str]:
+    seen: set[str] = set()
+    for name in ids:
+        yield name if _LEGAL_ID.fullmatch(name) and name not in seen else next(fresh)
+        seen.add(name)
 
 
 def _one_line(text: str) -> str:
     return " ".join(text.split())
-
-
-def _row(*cells: str | float) -> str:
-    return "\t".join(cell if isinstance(cell, str) else f"{cell:.10g}" for cell in cells)

@@ -13,8 +13,10 @@ from reclaimed_planner.files.inp.placing import Drawing, draw_network
 from reclaimed_planner.files.inp.sections import read_sections
 from reclaimed_planner.files.inp.solving import solve_at_start
 from reclaimed_planner.files.new_project import Imported
+from reclaimed_planner.files.settings_file import SettingsFile, examine_settings
 from reclaimed_planner.hydraulics.snapshot import Snapshot
 from reclaimed_planner.hydraulics.supply import SECONDS_A_DAY
+from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.naming import fresh_ids
 from reclaimed_planner.model.plan import BOOSTER, Pipe, Plan, Route
 from reclaimed_planner.model.project import Project
@@ -27,26 +29,30 @@ _PLAN = "imported"
 _BESIDE_M = 2.0
 
 
-def project_from_inp(path: str | Path, *, crs: str | None = None) -> Imported:
+def project_from_inp(path: str | Path, *, crs: str | None = None, settings: str | Path | None = None) -> Imported:
     """Its network becomes the plan "imported", the existing pipes and the roads. `crs` is that of its coordinates.
 
     The notes list all that was changed or left out, and how closely the project's heads match EPANET's for the file.
     """
     file = read_sections(Path(path))
+    given = SettingsFile() if settings is None else examine_settings(settings)
+    if given.problems:
+        raise InputError(*given.problems)
     model = solve_at_start(file)
-    drawing = draw_network(file, model, crs)
-    display = Display(US_CUSTOMARY) if model.is_us else Display()
-    settings = Settings(hydraulics=Hydraulics(formula_of(model)), display=display)
-    converted = convert_links(model, drawing.routes, settings)
-    inflows = list(_inflows(model, drawing, settings))
+    drawing = draw_network(file, model, crs or given.crs)
+    chosen = _suited(given.settings, model)
+    if settings is None and model.is_us:
+        chosen = replace(chosen, display=Display(US_CUSTOMARY))
+    converted = convert_links(model, drawing.routes, chosen)
+    inflows = list(_inflows(model, drawing, chosen))
     plan = Plan(_PLAN, "imported", (*converted.pipes, *(pipe for _, pipe in inflows)), regulators=converted.regulators)
     boosts_m = [math.ceil(each.setting_m or 0) for each in plan.regulators if each.kind == BOOSTER]
-    pumps = replace(settings.pumps, max_head_m=float(max([settings.pumps.max_head_m, *boosts_m])))
+    pumps = replace(chosen.pumps, max_head_m=float(max([chosen.pumps.max_head_m, *boosts_m])))
     lines = [shapely.LineString(route.xy) for route in drawing.routes.values()]
     project = Project(
         title=Path(path).stem,
         crs=drawing.crs,
-        settings=replace(settings, pumps=pumps),
+        settings=replace(chosen, pumps=pumps),
         roads=Roads.from_lines(lines, ids=list(drawing.routes)),
         plants=(*_sources(model, drawing), *(plant for plant, _ in inflows)),
         customers=tuple(_junctions(model, drawing)),
@@ -54,12 +60,25 @@ def project_from_inp(path: str | Path, *, crs: str | None = None) -> Imported:
         existing=plan.pipes,
     )
     notes = (
+        *given.notes,
         *file.notes,
         *drawing.notes,
         *describe_import(file, model, converted),
         *describe_agreement(model, score_plan(project, plan)),
     )
     return Imported(project, notes)
+
+
+def _suited(settings: Settings, model: Snapshot) -> Settings:
+    """The file's roughnesses have a meaning only under the file's formula."""
+    formula = formula_of(model)
+    if settings.hydraulics.formula == formula:
+        return settings
+    if settings.hydraulics.roughness is not None or any(size.roughness for size in settings.catalogue):
+        raise InputError(
+            f"The network uses {formula}, but the settings give roughness for {settings.hydraulics.formula}."
+        )
+    return replace(settings, hydraulics=Hydraulics(formula))
 
 
 def _sources(model: Snapshot, drawing: Drawing) -> Iterator[Plant]:

@@ -78,6 +78,18 @@ def _save(project: Project, path: Path, check: Callable[[], None]) -> str:
         raise InputError(f"Cannot write {path}: {error}.") from error
 
 
+def refuse_to_replace_project(path: Path) -> None:
+    """For exports, which may have the same extension."""
+    _refuse_pending_edits(path)
+    try:
+        with closing(_connect(path)) as database:
+            is_project = database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (_HEADER,)).fetchone()
+    except (OSError, ValueError, sqlite3.Error):
+        return
+    if is_project:
+        raise InputError(f"{path.name} is a project, which an export would destroy. Choose another name.")
+
+
 def _refuse_pending_edits(path: Path) -> None:
     if _has_pending_edits(path):
         raise InputError(

@@ -10,6 +10,7 @@ import shapely
 
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.planning.methods import sizing_conflicts
+from reclaimed_planner.scoring.costs import booster_power_kw
 from reclaimed_planner.scoring.score import Score
 
 Record = dict[str, Any]
@@ -60,6 +61,7 @@ def conflicts_of(score: Score) -> tuple[str, ...]:
 def plan_record(score: Score) -> Record:
     """All that `plan --json` and `evaluate --json` print."""
     pipes = zip(pipe_records(score), score.plan.pipes, strict=True)
+    years = [str(year) for year in score.project.settings.horizon.calendar]
     return summary_record(score) | {
         "crs": score.project.crs,
         "assignment": dict(score.plan.assignment),
@@ -72,6 +74,10 @@ def plan_record(score: Score) -> Record:
         "years": year_records(score),
         "nodes": node_records(score),
         "pipes": [record | {"path": pipe.route.xy.tolist()} for record, pipe in pipes],
+        "regulators": [
+            record | {"head_added_m": dict(zip(years, map(_plain, heads), strict=True))}
+            for record, heads in zip(regulator_records(score), score.solution.gain_m.tolist(), strict=True)
+        ],
     }
 
 
@@ -113,6 +119,7 @@ def pipe_records(score: Score, year: int | None = None) -> list[Record]:
         length_m=network.length_m,
         diameter_mm=[int(p.diameter_mm) if p.diameter_mm == int(p.diameter_mm) else p.diameter_mm for p in pipes],
         bore_mm=(network.bore_m * 1e3).round(6),
+        roughness=network.roughness,
         year=[pipe.year for pipe in pipes],
         existing=network.existing,
         locked=[pipe.locked for pipe in pipes],
@@ -120,6 +127,26 @@ def pipe_records(score: Score, year: int | None = None) -> list[Record]:
         flow_lps=score.solution.flow_m3s[:, column] * 1e3,
         velocity_ms=score.velocities_ms[:, column],
         loss_m_per_km=score.losses_m_per_km[:, column],
+    )
+
+
+def regulator_records(score: Score, year: int | None = None) -> list[Record]:
+    """Every valve and booster, at that year's peak flow. Its power is the most that it draws in any year."""
+    network, regulators, column = score.network, score.plan.regulators, score.project.settings.horizon.index(year)
+    pipe = network.regulators.pipe
+    return _records(
+        id=[each.id for each in regulators],
+        kind=[each.kind for each in regulators],
+        pipe=[each.pipe for each in regulators],
+        x=network.node_xy[network.start[pipe], 0],
+        y=network.node_xy[network.start[pipe], 1],
+        year=[each.year for each in regulators],
+        existing=network.regulators.existing,
+        setting_m=network.regulators.setting_m,
+        head_added_m=score.solution.gain_m[:, column],
+        flow_lps=score.solution.flow_m3s[pipe, column] * 1e3,
+        power_kw=booster_power_kw(network, score.solution),
+        price=score.costs.regulator_capital,
     )
 
 

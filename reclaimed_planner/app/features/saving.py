@@ -16,6 +16,7 @@ from reclaimed_planner.app.scores import Scored, try_verifying
 from reclaimed_planner.app.window import Window
 from reclaimed_planner.files.export import EXPORT_FORMATS, export_plan
 from reclaimed_planner.files.origin import ChangedElsewhereError, Origin
+from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress
 from reclaimed_planner.scoring.score import verify_score
 
@@ -101,18 +102,18 @@ def _export(window: Window) -> None:
     if score is None:
         return
 
-    def work(path: Path, progress: Progress) -> Path:
+    def work(path: Path, progress: Progress) -> str:
         progress(0.1, "Checking with EPANET")
         checked = verify_score(score)
         progress(0.7, f"Writing {path.name}")
-        export_plan(checked, path, year=year)
-        return path
+        notes = export_plan(checked, path, year=year)
+        verdict = () if checked.feasible else ("It is not feasible.",)
+        return " ".join((f"Exported {score.plan.name}, as it stands in {year}, to {path}.", *verdict, *notes))
 
     def start(path: Path) -> None:
-        said = f"Exported {score.plan.name}, as it stands in {year}, to {path}."
-        window.jobs.start(
-            f"Exporting {path.name}", partial(work, path), lambda _: window.status.say(said), queue="writing"
-        )
+        if window.document.path and path.resolve() == window.document.path.resolve():
+            raise InputError(f"{path.name} is the open project, which an export would destroy. Choose another name.")
+        window.jobs.start(f"Exporting {path.name}", partial(work, path), window.status.say, queue="writing")
 
     choose_file_to_write(window, f"Export the plan in {year}", f"{score.plan.name} {year}", EXPORT_FORMATS, start)
 
@@ -134,7 +135,7 @@ FEATURE = Feature(
             30,
             icon="export-variant",
             shortcut="Ctrl+E",
-            tip="Export the plan, in the year shown, for EPANET or a GIS",
+            tip="Export the plan, in the year shown, for EPANET, a GIS, CAD or a spreadsheet",
             toolbar=10,
             enabled=has_score,
         ),

@@ -1,0 +1,113 @@
+"""A plan in one year as a CAD drawing. DXF has no fields, so results are in labels and in extended data."""
+
+import math
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from reclaimed_planner.files.plan_layers import as_text, plan_layers, plan_title
+from reclaimed_planner.files.results import Record
+from reclaimed_planner.model.units import Units
+from reclaimed_planner.scoring.score import Score
+
+if TYPE_CHECKING:
+    from ezdxf.layouts import Modelspace
+
+_APPLICATION = "RECLAIMED_PLANNER"
+_COLOURS = {"pipe": 200, "plant": 5, "customer": 3, "junction": 8, "valve": 30, "booster": 1}
+_LABEL_COLOUR, _EXISTING_COLOUR, _METRES = 7, 8, 6
+_TEXT_CODE, _MOST_BYTES, _ESCAPE_BYTES = 1000, 250, len("\\U+0000")
+
+
+def write_dxf(score: Score, path: Path, year: int) -> None:
+    """Release 2004, in which CAD and GIS programs agree on how to spell letters outside ASCII."""
+    from ezdxf.filemanagement import new
+
+    drawing, units = new("R2004", units=_METRES), Units(score.project.settings)
+    drawing.appids.add(_APPLICATION)
+    space, (pipes, nodes, regulators) = drawing.modelspace(), plan_layers(score, year)
+    height = float(np.clip(np.median(shapely.length(pipes.shapes)) / 40, 0.5, 10)) if len(pipes.shapes) else 2.0
+    drawing.header["$PDMODE"], drawing.header["$PDSIZE"] = 32, height
+
+    def on_layer(name: str, colour: int) -> dict[str, str]:
+        if name not in drawing.layers:
+            drawing.layers.add(name, color=colour)
+        return {"layer": name}
+
+    for layer in (pipes, nodes, regulators):
+        for record, shape in zip(layer.records, layer.shapes, strict=True):
+            kind, xy = record["kind"], shapely.get_coordinates(shape).tolist()
+            if kind == "pipe":
+                name = "PIPES_EXISTING" if record["existing"] else f"PIPES_{record['year']}"
+                style = on_layer(name, _EXISTING_COLOUR if record["existing"] else _COLOURS[kind])
+                space.add_lwpolyline(xy, dxfattribs=style).set_xdata(_APPLICATION, _tags(record))
+            else:
+                style = on_layer(f"{kind.upper()}S", _COLOURS[kind])
+                space.add_point(xy[0], dxfattribs=style).set_xdata(_APPLICATION, _tags(record))
+            style = on_layer(f"{kind.upper()}_LABELS", _LABEL_COLOUR)
+            _add_text(space, _label(record, units), *_anchor(shape, height, below=layer is regulators), height, style)
+    if len(nodes.shapes):
+        left, bottom, right, top = shapely.total_bounds(np.concatenate([pipes.shapes, nodes.shapes])).tolist()
+        _add_text(
+            space, plan_title(score, year), (left, top + 8 * height), 0, 4 * height, on_layer("TITLE", _LABEL_COLOUR)
+        )
+        size = max(top - bottom, right - left) + 30 * height
+        drawing.set_modelspace_vport(size, ((left + right) / 2, (bottom + top) / 2))
+    drawing.saveas(path)
+
+
+def _label(record: Record, units: Units) -> str:
+    if record["kind"] == "pipe":
+        parts = [units.size(record["diameter_mm"]), units.text("flow", abs(record["flow_lps"] or 0) / 1e3)]
+    elif record["kind"] == "valve":
+        parts = [f"set to {units.text('pressure', record['setting_m'])}"]
+    elif record["kind"] == "booster":
+        parts = [f"adds {units.text('head', record['head_added_m'])}"]
+    else:
+        parts = [] if record["pressure_m"] is None else [units.text("pressure", record["pressure_m"])]
+    return "  ".join([record["id"], *parts])
+
+
+def _anchor(shape: shapely.Geometry, height: float, *, below: bool) -> tuple[tuple[float, float], float]:
+    """Where a label starts, and its angle: beside a point, or upright along the middle of a line."""
+    if not isinstance(shape, shapely.LineString):
+        x, y = shapely.get_coordinates(shape)[0].tolist()
+        return (x + height, y + (-2 if below else 1) * height), 0.0
+    a, b = sorted((point.x, point.y) for point in (shape.interpolate(at, normalized=True) for at in (0.4, 0.6)))
+    angle = math.atan2(b[1] - a[1], b[0] - a[0])
+    return (a[0] - math.sin(angle) * height / 2, a[1] + math.cos(angle) * height / 2), math.degrees(angle)
+
+
+def _add_text(
+    space: "Modelspace", text: str, at: tuple[float, float], angle: float, height: float, style: dict[str, str]
+) -> None:
+    literal = re.sub("%{2,}", lambda signs: "%%%" * len(signs[0]), text).replace("^", "^ ")  # both begin codes
+    first, *rest = _pieces(literal)
+    space.add_text(first + "..." * bool(rest), height=height, rotation=angle, dxfattribs={**style, "insert": at})
+
+
+def _tags(record: Record) -> list[tuple[int, str]]:
+    """`field=value`, and `field+=more` where one string cannot hold it all."""
+    return [
+        (_TEXT_CODE, f"{field}{'+' if place else ''}={piece}")
+        for field, value in record.items()
+        if (text := as_text(value))
+        for place, piece in enumerate(_pieces(text, _MOST_BYTES - len(field)))
+    ]
+
+
+def _pieces(text: str, most_bytes: int = _MOST_BYTES) -> list[str]:
+    """One line, in pieces that fit a DXF string once their letters are escaped."""
+    if text.isascii() and text.isprintable() and len(text) <= most_bytes:
+        return [text]
+    pieces, used = [""], 0
+    for letter in text:
+        size = 1 if letter.isascii() else _ESCAPE_BYTES + 3 * (ord(letter) > 0xFFFF)
+        if (used := used + size) > most_bytes:
+            pieces.append("")
+            used = size
+        pieces[-1] += " " if letter < " " else letter
+    return pieces

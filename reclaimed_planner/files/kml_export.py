@@ -1,0 +1,78 @@
+"""A plan in one year as KML, with a folder for each layer."""
+
+import re
+from pathlib import Path
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+
+import shapely
+
+from reclaimed_planner.files.plan_layers import PlanLayer, as_text, plan_layers, plan_title
+from reclaimed_planner.geo.working_crs import WGS84
+from reclaimed_planner.scoring.score import Score
+
+NO_PLACE_ON_EARTH = "The project has no coordinate system, so the KML shows it at true size about 0° N, 0° E."
+
+_TYPES = {str: "string", float: "double", int: "int", bool: "bool"}
+# KML's colours are opacity, blue, green and red.
+_COLOURS = {
+    "pipe": "ffb0487b", "existing": "ff909090", "problem": "ff2828d6", "plant": "ffc07020", "customer": "ffffffff",
+    "junction": "ffb0487b", "valve": "ff20a0f0", "booster": "ff50a030",
+}  # fmt: skip
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def write_kml(score: Score, path: Path, year: int) -> None:
+    root, layers, crs = (
+        Element("kml", xmlns="http://www.opengis.net/kml/2.2"),
+        plan_layers(score, year),
+        score.project.crs,
+    )
+    document = SubElement(root, "Document")
+    _add(document, "name", plan_title(score, year))
+    if crs is None:
+        x, y = score.network.node_xy.mean(axis=0).tolist() if len(score.network.node_xy) else (0, 0)
+        crs = f"+proj=tmerc +x_0={x} +y_0={y} +datum=WGS84"
+        _add(document, "description", NO_PLACE_ON_EARTH)
+    _add_styles(document)
+    for layer in layers:
+        schema = SubElement(document, "Schema", name=layer.name, id=layer.name)
+        for field, kind in layer.fields.items():
+            SubElement(schema, "SimpleField", name=field, type=_TYPES[kind])
+    for layer in layers:
+        _add_folder(document, layer, crs)
+    indent(root, " ")
+    ElementTree(root).write(path, encoding="UTF-8", xml_declaration=True)
+
+
+def _add_styles(document: Element) -> None:
+    for name, colour in _COLOURS.items():
+        style = SubElement(document, "Style", id=name)
+        icon = SubElement(style, "IconStyle")
+        _add(icon, "color", colour)
+        _add(icon, "scale", {"junction": "0.3", "customer": "0.6"}.get(name, "1"))
+        _add(SubElement(style, "LabelStyle"), "scale", "0" if name == "junction" else "0.7")
+        line = SubElement(style, "LineStyle")
+        _add(line, "color", colour)
+        _add(line, "width", "3")
+
+
+def _add_folder(document: Element, layer: PlanLayer, crs: str) -> None:
+    folder = SubElement(document, "Folder")
+    _add(folder, "name", layer.name)
+    for record, shape in zip(layer.records, layer.shapes_in(crs, WGS84), strict=True):
+        mark = SubElement(folder, "Placemark")
+        _add(mark, "name", record["id"])
+        style = "existing" if record["kind"] == "pipe" and record["existing"] else record["kind"]
+        _add(mark, "styleUrl", f"#{'problem' if record['problems'] else style}")
+        data = SubElement(SubElement(mark, "ExtendedData"), "SchemaData", schemaUrl=f"#{layer.name}")
+        for field, value in record.items():
+            if text := as_text(value):
+                _add(data, "SimpleData", text, name=field)
+        geometry = SubElement(mark, layer.shape_type)
+        if layer.shape_type == "LineString":
+            _add(geometry, "tessellate", "1")
+        _add(geometry, "coordinates", " ".join(f"{x:.8f},{y:.8f}" for x, y in shapely.get_coordinates(shape).tolist()))
+
+
+def _add(parent: Element, tag: str, text: str, **attributes: str) -> None:
+    SubElement(parent, tag, attributes).text = _NOT_XML.sub(" ", text)
