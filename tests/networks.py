@@ -46,18 +46,19 @@ def random_inp(seed):
         size = f"{rng.uniform(50, 900) * per_m} {rng.choice([100, 150, 250]) * per_mm} {rng.uniform(least, most)}"
         return f"{name} {ends[0]} {ends[1]} {size} {rng.choice([0, 0, 0.5, 12])} {status}"
 
+    statuses, drawn = ("Open", "CV", "Closed"), [n for n in range(count) if rng.random() < seed % 4 / 2]
     return "\n".join([
         "[JUNCTIONS]", *(f"{n} {rng.uniform(0, 30) * per_m} {demand()}" for n in range(2, count)),
         "[RESERVOIRS]", f"0 {80 * per_m}", f"1 {75 * per_m} tide",
         "[PIPES]", *(pipe(n, (rng.integers(n), n), "Open") for n in range(2, count)),
-        *(pipe(f"L{n}", rng.choice(range(2, count), 2, replace=False), ["Open", "CV", "Closed"][n % 3]) for n in range(7)),
+        *(pipe(f"L{n}", rng.choice(range(2, count), 2, replace=False), statuses[n % 3]) for n in range(7)),
         "[DEMANDS]", f"5 {demand()}", f"5 {demand()}",
         "[STATUS]", "L0 Closed",
         "[PATTERNS]", "day 0.6 1.7 1.1", "tide 1.02 1.05", "1 1.2 0.9",
         "[TIMES]", f"Pattern Start {seed % 2}:00", "Start ClockTime 6 AM",
         "[OPTIONS]", f"Units {units}", f"Headloss {formula}", f"Viscosity {rng.choice([0.7, 1, 1.4])}",
         f"Demand Multiplier {rng.uniform(0.5, 1.5)}", "Accuracy 0.00001",
-        "[COORDINATES]", *(f"{n} {rng.uniform(0, 99)} {rng.uniform(0, 99)}" for n in range(count) if rng.random() < seed % 4 / 2),
+        "[COORDINATES]", *(f"{n} {rng.uniform(0, 99)} {rng.uniform(0, 99)}" for n in drawn),
         "[END]", "",
     ])  # fmt: skip
 

@@ -104,7 +104,7 @@ def _cost_to_serve(parser: ArgumentParser) -> None:
 
 def _export(parser: ArgumentParser) -> None:
     _add_project(parser)
-    parser.add_argument("out", type=Path, metavar="OUT", help="a .gpkg, .shp, .zip, .geojson, .kml, .dxf, .csv or .inp file")
+    parser.add_argument("out", type=Path, metavar="OUT", help=".gpkg, .shp, .zip, .geojson, .kml, .dxf, .csv or .inp")
     _add_plan(parser)
     parser.add_argument("--year", type=int, help="default: the final year")
 

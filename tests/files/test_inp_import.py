@@ -51,7 +51,7 @@ def test_random_files_give_epanet_s_pressures(opened, tmp_path, seed):
         ("[VALVES]\nX A B 100 FCV 1\n[PIPES]\nY A C 900 80 100", "1 FCV (X)"),
         ("[PUMPS]\nX A B HEAD c\n[CURVES]\nc 4 130", "1 pump (X)"),
         ("[PUMPS]\nX A B HEAD c\nY A B POWER 0.3\n[CURVES]\nc 2 20", "2 pumps (X, Y)"),
-        ("[PIPES]\nX A B 9 80 99\nY T C 90 80 99\n[TANKS]\nT 40 3 0 5 10 0", "1 tank (T)"),
+        ("[TANKS]\nT 40 3 0 5 10 0\n[PIPES]\nX A B 9 80 99\nY T C 90 80 99", "1 tank (T)"),
         ("[PIPES]\nX A B 9 80 99\n[EMITTERS]\nC 0.5", "1 emitter (C)"),
         ("[PIPES]\nX A B 9 80 99\nY R C 9 80 99\n[CONTROLS]\nLINK Y CLOSED AT TIME 0", "1 control"),
         ("[PIPES]\nX A B 9 80 99\n[RULES]\nRULE night\nIF SYSTEM TIME > 9\nTHEN PIPE X STATUS IS CLOSED", "(night)"),

@@ -57,7 +57,7 @@ def describe_agreement(model: Snapshot, score: Score) -> Iterator[str]:
         if np.nanmax(gap) <= _SAME_M:
             yield f"Heads agree with EPANET's for the file at time 0: the largest difference is {worst}."
         else:
-            yield f"Heads DIFFER from EPANET's for the file at time 0, by up to {worst} at {junctions[np.nanargmax(gap)]}."
+            yield f"Heads DIFFER from EPANET's at time 0, by up to {worst} at {junctions[np.nanargmax(gap)]}."
 
 
 _Fate = tuple[str, Sequence[str], str]
@@ -67,10 +67,10 @@ def _nodes(file: InpFile, model: Snapshot) -> Iterator[_Fate]:
     def named(kind: str, sign: int | None = None) -> list[str]:
         return [n for n, node in model.nodes.items() if node.kind == kind and sign in (None, np.sign(node.demand_m3s))]
 
-    yield "junction", named("junction", 0), "no demand, so kept with its level as an excluded customer"
+    yield "junction", named("junction", 0), "no demand, so each is an excluded customer, which keeps its level"
     yield "negative demand", named("junction", -1), "a plant beside the junction holds its head at time 0"
-    yield "reservoir", named("reservoir"), "a plant that holds its head, with a greatest pump head of 0"
-    yield "tank", named("tank"), "a plant that holds the water level at time 0; storage is not kept"
+    yield "reservoir", named("reservoir"), "each is a plant that holds its head, with a greatest pump head of 0"
+    yield "tank", named("tank"), "each is a plant that holds its water level at time 0; storage is not kept"
     filling = [name for kind in ("reservoir", "tank") for name in named(kind) if model.nodes[name].demand_m3s > 1e-5]
     yield "source", filling, "filling at time 0, which the score reports as flow back into a plant"
     yield "emitter", file.ids("EMITTERS"), "not kept; the outflow at time 0 is part of the demand"
@@ -80,11 +80,11 @@ def _links(model: Snapshot, converted: Converted) -> Iterator[_Fate]:
     kind_of = {each.id: each.kind for each in converted.regulators}
     open_links = {name: link for name, link in model.links.items() if link.is_open}
     boosters, valves = ([name for name, its in kind_of.items() if its == kind] for kind in (BOOSTER, VALVE))
-    yield "pump", boosters, "a booster that adds its head at time 0 at any flow; its curve or power is not kept"
+    yield "pump", boosters, "each is a booster fixed at its head at time 0; curve and power are not kept"
     yield "pressure-reducing valve", valves, "an existing valve on a short pipe"
     for kind in dict.fromkeys(link.kind for link in model.links.values()):
         closed = [name for name, link in model.links.items() if link.kind == kind and not link.is_open]
-        yield f"closed {kind}", closed, "left out of the network, and kept as a road"
+        yield f"closed {kind}", closed, "left out of the network, but kept among the roads"
         plain = [name for name, link in open_links.items() if link.kind == kind and name not in kind_of]
         if kind not in PIPE_KINDS:
             yield kind, plain, "a pipe that loses the same head at time 0; its setting is not kept"

@@ -111,7 +111,7 @@ def _frame(
         if working == source
         else [f"Coordinates were read in {crs_label(source)}, and moved to {crs_label(working)}."]
     )
-    steps = transform_xy(xy[:1] + [[0, 0], [0, 1e-3]], source, working)
+    steps = transform_xy(xy[0] + np.array([[0, 0], [0, 1e-3]]), source, working)
     if scale and not 0.5 < (ratio := scale * 1e-3 / math.dist(*steps)) < 2:
         notes.append(f"Stated lengths are about {ratio:.3g} times the drawn ones. Is {crs_label(source)} right?")
     return working, lambda points: transform_xy(points, source, working), notes

@@ -1,4 +1,4 @@
-"""Has EPANET read and solve a clean copy of the file, so that every pattern, curve and control means what it does there.
+"""Has EPANET read and solve a clean copy of the file, so that patterns, curves and controls mean what they do there.
 
 The copy is ASCII, and lacks all that could make EPANET read or write another file.
 """
