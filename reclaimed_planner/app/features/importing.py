@@ -174,6 +174,6 @@ FEATURE = Feature(
     ),
 )
 SUMMARY = Feature(  # listed apart, since the actions come first in their menu and the tab comes last in its bar
-    panels=(PanelSpec(_SUMMARY, "Import summary", lambda window: SummaryPanel(window.map), "bottom"),),
+    panels=(PanelSpec(_SUMMARY, "Import", lambda window: SummaryPanel(window.map), "bottom"),),
     setup=_set_up,
 )

@@ -28,6 +28,11 @@ class Row:
     job: Job | None = None
 
     @property
+    def source(self) -> str:
+        """The name with which its messages begin."""
+        return self.preview.layer.source if self.preview and self.preview.layer else self.entry.path.name
+
+    @property
     def problems(self) -> list[str]:
         return list(dict.fromkeys(self.preview.findings.problems)) if self.preview and not self.job else []
 

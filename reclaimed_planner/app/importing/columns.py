@@ -48,6 +48,7 @@ class ColumnsForm(QScrollArea):
             box.setCurrentIndex(max(box.findData(choice.heading), 0) if choice else 0)
             if units := self.units.get(name):
                 units.setEnabled(choice is not None)
+                units.setPlaceholderText(f"{units.itemText(0)}?" if choice else " ")
                 units.setCurrentIndex(units.findText(choice.unit.label) if choice and choice.unit else -1)
             if constant := self.constants.get(name):
                 constant.setText(entry.constants.get(name, ""))
@@ -89,7 +90,7 @@ class ColumnsForm(QScrollArea):
         grid.addWidget(plain_label(title, bold=column.required, wrap=False), row, 0)
         grid.addWidget(box, row, 1)
         if column.units:
-            units = self.units[column.name] = Chooser(placeholderText=f"{column.units[0].label}?")
+            units = self.units[column.name] = Chooser(placeholderText=" ")
             units.setAccessibleName(f"Unit of {title}")
             units.setToolTip("A question mark means that the heading names no unit, and this one is assumed")
             units.addItems([unit.label for unit in column.units])

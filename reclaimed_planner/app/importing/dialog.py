@@ -1,5 +1,6 @@
 """The dialog that reads a planner's files into a new project, or into the open one."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
@@ -166,9 +167,12 @@ class ImportDialog(QDialog):
         rows, current = self.batch.rows, self.files.currentRow()
         self.files.blockSignals(True)
         while self.files.count() != len(rows):
-            self.files.addItem("") if self.files.count() < len(rows) else self.files.takeItem(0)
+            if self.files.count() < len(rows):
+                self.files.addItem("")
+            else:
+                self.files.takeItem(0)
         for at, row in enumerate(rows):
-            _describe(row, self.files.item(at))
+            _describe(row, self.files.item(at), self._refusal)
         self.files.setCurrentRow(min(max(current, 0), len(rows) - 1))
         self.files.blockSignals(False)
         self._show_row()
@@ -196,7 +200,7 @@ class ImportDialog(QDialog):
             QListWidgetItem(icon("information-outline"), for_the_window(text), self.messages)
 
     def _show_state(self) -> None:
-        job, roles = self._job, {row.entry.role for row in self.batch.rows}
+        job, roles = self._job, Counter(row.entry.role for row in self.batch.rows)
         lacking = [role for role in ("roads", "plants", "customers") if role not in roles and self._project is None]
         self._body.setEnabled(job is None)
         self._progress.setVisible(job is not None)
@@ -209,14 +213,16 @@ class ImportDialog(QDialog):
             self.state.setText(f"Nothing was imported: {counted(len(self._refusal), 'problem')}.")
         elif "roads" in lacking:
             self.state.setText("A project starts from roads, which its pipes will follow.")
+        elif twice := [role for role, files in roles.items() if files > 1 and role not in ("terrain", "settings")]:
+            self.state.setText(
+                f"The files of {' and of '.join(twice)} will be merged. Remove any that is an alternative."
+            )
         else:
             self.state.setText(f"No {' or '.join(lacking)} yet. You can place them on the map." if lacking else "")
 
     def _go_to(self, problem: str) -> None:
-        sources = [
-            (r.preview and r.preview.layer and r.preview.layer.source) or r.entry.path.name for r in self.batch.rows
-        ]
-        if self._refusal and (places := [at for at, source in enumerate(sources) if problem.startswith(source)]):
+        rows = self.batch.rows
+        if self._refusal and (places := [at for at, row in enumerate(rows) if problem.startswith(row.source)]):
             self.files.setCurrentRow(places[0])
         self.page.table.go_to(problem)
 
@@ -251,11 +257,12 @@ class ImportDialog(QDialog):
         self._go_to(next(iter(self._refusal), ""))
 
 
-def _describe(row: Row, item: QListWidgetItem) -> None:
+def _describe(row: Row, item: QListWidgetItem, refusal: Sequence[str]) -> None:
+    problems = row.problems or [problem for problem in refusal if problem.startswith(row.source)]
     if row.job or row.preview is None:
         state, mark = "reading…", icon("timer-sand")
-    elif row.problems:
-        state, mark = counted(len(row.problems), "problem"), icon("alert-circle", verdict_colour(False))
+    elif problems:
+        state, mark = counted(len(problems), "problem"), icon("alert-circle", verdict_colour(False))
     else:
         state, mark = row.preview.size, icon("check-circle", verdict_colour(True))
     item.setText(f"{row.entry.name}\n{ROLE_TITLES.get(row.entry.role, 'File')}: {state}")

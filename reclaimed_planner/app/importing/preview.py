@@ -98,7 +98,7 @@ def _read_terrain(preview: Preview) -> None:
         return
     low, high = float(levels.min()), float(levels.max())
     preview.findings.notes.append(f"A sample of {entry.path.name} has values from {low:,.0f} to {high:,.0f}.")
-    shade = (70 + 170 * (levels.filled(low) - low) / ((high - low) or 1))[:: 1 if north > south else -1]
+    shade = (225 - 150 * (levels.filled(low) - low) / ((high - low) or 1))[:: 1 if north > south else -1]
     pixels = np.dstack([shade, shade, shade, 255 * ~np.ma.getmaskarray(levels)]).astype(np.uint8).tobytes()
     image = QImage(pixels, shape[1], shape[0], QImage.Format.Format_RGBA8888).copy()
     preview.outline = Outline(crs, np.array([(west, south), (east, north)]), image=image)

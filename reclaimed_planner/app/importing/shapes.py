@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from reclaimed_planner.app.map.drawing import draw_segments, pen
+from reclaimed_planner.app.map.drawing import draw_segments, pen, tint
 from reclaimed_planner.app.map.viewport import Viewport, bounds_of
 from reclaimed_planner.app.theme import map_theme
 from reclaimed_planner.geo.crs import transform_xy
@@ -80,7 +80,7 @@ class ShapesView(QWidget):
                 painter.drawImage(view.rect_of(bounds), outline.image)
                 points = points[:0]
             near = (abs(roads) < 1e5).reshape(-1, 4).all(axis=1)
-            colour = theme.road if outline.image is None else theme.purples[2]
+            colour = theme.road if outline.image is None else tint("#6d35b0", 0.45)
             draw_segments(painter, roads.reshape(-1, 4)[near], colour, 0)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(ends) < 20_000)
             draw_segments(painter, ends.reshape(-1, 4), self.palette().link().color(), 0)

@@ -37,6 +37,8 @@ class StartPage(QWidget):
             page.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
         page.addSpacing(20)
         page.addLayout(columns)
+        drop = plain_label("Or drop a project, an EPANET model or your layers on this window.", muted=True, wrap=False)
+        page.addWidget(drop, alignment=Qt.AlignmentFlag.AlignHCenter)
         page.addStretch(3)
 
 
