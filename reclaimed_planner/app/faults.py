@@ -27,7 +27,7 @@ class Faults(QObject):
 
     def catch_all(self) -> None:
         sys.excepthook = lambda _, error, __: self.report(_HEADING, error)
-        threading.excepthook = lambda raised: raised.exc_value and self.report(_HEADING, raised.exc_value)
+        threading.excepthook = self._report_thread
         log_crashes()
 
     def report(self, heading: str, error: BaseException, awaited: bool = False) -> None:
@@ -38,6 +38,10 @@ class Faults(QObject):
             self._logged[place] = log_error(heading, error)
         traceback.clear_frames(error.__traceback__)  # a painter that outlives its paint event brings Qt down
         self._noted.emit(heading, describe_error(error), self._logged[place], is_new)
+
+    def _report_thread(self, raised: threading.ExceptHookArgs) -> None:
+        if raised.exc_value is not None and not isinstance(raised.exc_value, SystemExit):
+            self.report(_HEADING, raised.exc_value)
 
     def _show(self, heading: str, cause: str, where: str, is_new: bool) -> None:
         if is_new:

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from reclaimed_planner.app.features import FEATURES
 from reclaimed_planner.app.features.opening import open_example, open_path
-from reclaimed_planner.app.features.recovering import offer_recovery
+from reclaimed_planner.app.features.recovering import offer_recovery, offer_recovery_when_idle
 from reclaimed_planner.app.theme import apply_theme, chosen_theme
 from reclaimed_planner.app.window import APP_NAME, Window
 from reclaimed_planner.files.resources import resource_path
@@ -28,7 +28,8 @@ def run(project_path: Path | None = None, *, example: bool = False) -> int:
     window.show()
     if project_path is not None:
         QTimer.singleShot(0, window, lambda: open_path(window, project_path))
-    QTimer.singleShot(0, window, lambda: offer_recovery(window))
+    offer = offer_recovery if project_path is None else offer_recovery_when_idle
+    QTimer.singleShot(0, window, lambda: offer(window))
     return application.exec()
 
 

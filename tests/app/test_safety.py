@@ -84,6 +84,8 @@ def test_close_then_save_then_cancel_keeps_the_window_and_the_autosave(blank, us
     blank.close()
     user.answer("Discard")
     assert copies() == []
+    with user.qtbot.assertNotEmitted(blank.jobs.changed):  # a job would outlive the window
+        blank.document.undo_stack.setClean()
 
 
 def test_an_autosave_lasts_until_the_save_and_is_not_offered_to_another_window(edited, user, copies, new_window, path):

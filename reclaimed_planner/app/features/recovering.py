@@ -74,12 +74,21 @@ class Autosaver(QTimer):
 
     def _finish(self) -> None:
         self.stop()
+        self._has_copy = False  # the undo stack still signals as it is destroyed, when no job may start
         self._slot.discard()
 
 
 def offer_recovery(window: Window) -> bool:
     """Whether there was anything to offer."""
     return _offer_next(window, find_lost_work())
+
+
+def offer_recovery_when_idle(window: Window) -> None:
+    """A project that finished opening during a recovery would call the recovery off."""
+    if window.jobs.shown is None:
+        offer_recovery(window)
+    else:
+        QTimer.singleShot(100, window, lambda: offer_recovery_when_idle(window))
 
 
 def _offer_next(window: Window, found: Iterator[LostWork]) -> bool:
@@ -91,7 +100,7 @@ def _offer_next(window: Window, found: Iterator[LostWork]) -> bool:
         _offer_next(window, found)
 
     lines = (
-        f"Reclaimed Planner stopped before it was saved. A copy was kept on {lost.saved_at:%Y-%m-%d at %H:%M}.",
+        f"Reclaimed Planner stopped before this work was saved. A copy was kept on {lost.saved_at:%Y-%m-%d at %H:%M}.",
         "",
         f"{lost.origin.path} stays as it is until you save." if lost.origin else "The project has no file yet.",
     )
