@@ -57,7 +57,7 @@ class ColumnsForm(QScrollArea):
     def commit(self) -> None:
         """Take the values that have been typed."""
         typed = {name: field.text().strip() for name, field in self.constants.items() if field.text().strip()}
-        if self._entry and self.constants and typed != self._entry.constants:
+        if self._entry and self.constants and self.isEnabled() and typed != self._entry.constants:
             self.edited.emit(replace(self._entry, constants=typed))
 
     def _rebuild(self, preview: Preview | None) -> None:

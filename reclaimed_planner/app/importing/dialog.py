@@ -72,13 +72,12 @@ class ImportDialog(QDialog):
         self._import_when_read = False
         self._own_roads = outline_of(project.roads.lines, project.crs) if project and len(project.roads) else None
         self.batch = Batch(self, jobs, (project or Project()).settings)
-        self.files = QListWidget(spacing=2, textElideMode=Qt.TextElideMode.ElideMiddle)
-        self.files.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.files = QListWidget()
         self.add_button, self.remove_button = QPushButton("&Add files…"), QPushButton("&Remove")
         self.title = QLineEdit(placeholderText="Project title (optional)")
         self.crs = QLineEdit(placeholderText="Project's coordinate system (optional)")
         self.page, self._pages, self._waiting = FilePage(), QStackedWidget(), plain_label(muted=True)
-        self.messages = QListWidget(wordWrap=True)
+        self.messages = QListWidget()
         self.state, self._progress = plain_label(), QProgressBar(textVisible=False)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.cancel_button = buttons.button(QDialogButtonBox.StandardButton.Cancel)
@@ -127,6 +126,10 @@ class ImportDialog(QDialog):
         stack(left, plain_label("Files", bold=True), self.files, adding, self.title, self.crs, spacing=6)
         for field in (self.title, self.crs):
             field.setVisible(self._project is None)
+        self.files.setSpacing(2)
+        self.files.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.files.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.messages.setWordWrap(True)
         self._waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._pages.addWidget(self._waiting)
         self._pages.addWidget(self.page)
@@ -145,13 +148,17 @@ class ImportDialog(QDialog):
         self.page.edited.connect(self._edit)
         self.messages.itemClicked.connect(lambda item: self._go_to(item.text()))
         self.add_button.clicked.connect(self._browse)
-        self.remove_button.clicked.connect(lambda: self.row and self.batch.remove(self.row))
+        self.remove_button.clicked.connect(self._remove)
         self._jobs.progressed.connect(self._show_state)
         buttons.accepted.connect(self._import)
         buttons.rejected.connect(self.reject)
 
     def _browse(self) -> None:
         self.add_files(map(Path, QFileDialog.getOpenFileNames(self, "Add files", str(self._folder), _FILTER)[0]))
+
+    def _remove(self) -> None:
+        if self.row:
+            self.batch.remove(self.row)
 
     def _edit(self, entry: Entry) -> None:
         if self.row and self.row.entry.path == entry.path:

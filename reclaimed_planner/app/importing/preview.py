@@ -57,7 +57,7 @@ def _reading(entry: Entry) -> tuple[object, ...]:
 
 def _read_layer(preview: Preview, settings: Settings, earlier: Preview | None) -> None:
     entry, role = preview.entry, ROLES[preview.entry.role]
-    preview.layer_names = earlier.layer_names if earlier else layer_names(entry.path)
+    preview.layer_names = earlier.layer_names if earlier and earlier.layer_names else layer_names(entry.path)
     if earlier and earlier.as_read is not None and _reading(earlier.entry) == _reading(entry):
         preview.as_read = earlier.as_read
     else:
@@ -76,7 +76,7 @@ def _read_layer(preview: Preview, settings: Settings, earlier: Preview | None) -
 
 
 def _with_constants(layer: Layer, entry: Entry) -> Layer:
-    headings = {name: f"{name} for all" for name in entry.constants}
+    headings = {name: f"the typed value {value}" for name, value in entry.constants.items()}
     columns = {**layer.columns, **{headings[name]: [value] * len(layer) for name, value in entry.constants.items()}}
     own_units = {name: ROLES[entry.role].by_name[name].units[0].label for name in headings}
     options = entry.options

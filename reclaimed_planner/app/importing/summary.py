@@ -1,5 +1,6 @@
 """What the last import joined, dropped or left unreachable. A row rings its places on the map."""
 
+from collections.abc import Sized
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,7 +34,10 @@ class SummaryPanel(QWidget):
         self._view, self._place = view, -1
         self._lines: list[_Line] = []
         self.heading, self.where = plain_label(bold=True), plain_label(muted=True, wrap=False)
-        self.list = QTreeWidget(rootIsDecorated=False, wordWrap=True, columnCount=3, headerHidden=True)
+        self.list = QTreeWidget(columnCount=3)
+        self.list.setRootIsDecorated(False)
+        self.list.setWordWrap(True)
+        self.list.setHeaderHidden(True)
         self.list.header().setStretchLastSection(False)
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.list.header().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
@@ -99,7 +103,7 @@ class SummaryPanel(QWidget):
 
 
 def _contents(project: Project) -> str:
-    parts = {
+    parts: dict[str, Sized] = {
         "road": project.roads,
         "plant": project.plants,
         "customer": project.customers,
