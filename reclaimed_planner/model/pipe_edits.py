@@ -9,6 +9,7 @@ from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.naming import as_ids
 from reclaimed_planner.model.plan import Pipe, Route
 from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.units import Units
 
 
 def set_diameter(project: Project, plan: str, pipes: Iterable[str], diameter_mm: float) -> Project:
@@ -17,8 +18,8 @@ def set_diameter(project: Project, plan: str, pipes: Iterable[str], diameter_mm:
 
     def resized(pipe: Pipe) -> Pipe:
         if not (diameter_mm in sizes or (pipe.existing and 0 < diameter_mm < math.inf)):
-            listed = ", ".join(f"{size:g}" for size in sizes)
-            raise InputError(f"The catalogue has no size of {diameter_mm:g} mm. It has {listed}.")
+            size = Units(project.settings).size
+            raise InputError(f"The catalogue has no size of {size(diameter_mm)}. It has {', '.join(map(size, sizes))}.")
         return replace(pipe, diameter_mm=float(diameter_mm))
 
     return _change_pipes(project, plan, pipes, resized)

@@ -8,7 +8,7 @@ from reclaimed_planner.hydraulics.network import catalogue_hydraulics
 from reclaimed_planner.model.catalogue import DEFAULT_CATALOGUE
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.settings import HAZEN_WILLIAMS, Settings, list_settings
-from reclaimed_planner.model.units import Units
+from reclaimed_planner.model.units import Units, quantity_of_setting
 from reclaimed_planner.reports.content import Block, Column, Paragraph, Table, measured
 from reclaimed_planner.reports.series import has_regulators, plan_label
 from reclaimed_planner.scoring.comparison import Comparison
@@ -71,11 +71,13 @@ def _settings_table(settings: Settings) -> Table:
     ):
         source = f"Default ({spec.source})" if value == default else "Set for this project"
         shown, unit = value, spec.unit.replace("{currency}", settings.economics.currency)
+        if (quantity := quantity_of_setting(key, spec.unit)) and (label := Units(settings).label(quantity)) != unit:
+            shown, unit = value and float(f"{Units(settings).shown(quantity, value):.5g}"), label
         if (section, key) == ("hydraulics", "roughness"):
             shown, unit = settings.hydraulics.pipe_roughness, _roughness_unit(settings)
         rows.append((spec.label, "not set" if shown is None else shown, unit, source))
     titles = ("Setting", "Value", "Unit", "Source")
-    note = "Settings are given in the units in which they are entered. An illustrative default is not local evidence."
+    note = "An illustrative default is not local evidence."
     return Table("Settings", tuple(map(Column, titles, zip(*rows, strict=True))), note)
 
 

@@ -24,6 +24,8 @@ class Duties:
     inlet_m: Floats
     outlet_m: Floats
     gain_m: Floats
+    static_gain_m: Floats
+    """At rest, when a valve has most to do."""
     flow_m3s: Floats
     power_kw: Floats
     energy_kwh: Floats
@@ -55,6 +57,7 @@ def duties_of(score: Score) -> Duties:
         inlet_m=inlet_m,
         outlet_m=inlet_m + solution.gain_m,
         gain_m=solution.gain_m * there,
+        static_gain_m=solution.static_gain_m * there,
         flow_m3s=flow_m3s,
         power_kw=kw_per_m_of_head(network.settings, np.maximum(flow_m3s, 0)) * np.maximum(solution.gain_m, 0) * pumps,
         energy_kwh=score.costs.regulator_energy_kwh * pumps,

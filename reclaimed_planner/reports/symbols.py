@@ -24,7 +24,7 @@ OUTLINES: Mapping[str, tuple[Floats, Floats]] = {
     ),
     BOOSTER: (
         np.column_stack([np.cos(_TURN), np.sin(_TURN)]),
-        np.array([(0.95, 0), (-0.45, 0.7), (-0.45, -0.7), (0.95, 0)]),
+        np.array([(0.95, 0), (-0.65, 0.55), (-0.3, 0), (-0.65, -0.55), (0.95, 0)]),
     ),
 }
 

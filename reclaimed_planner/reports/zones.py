@@ -97,6 +97,7 @@ def _list_columns(score: Score, units: Units) -> list[Column]:
         measured("Inlet", units, "pressure", duties.inlet_m[:, -1]),
         measured("Outlet", units, "pressure", duties.outlet_m[:, -1]),
         measured("Head change", units, "head", duties.gain_m[:, -1]),
+        measured("Change at rest", units, "head", duties.static_gain_m[:, -1]),
         replace(measured("Flow", units, "flow", duties.flow_m3s[:, -1]), starts_part=True),
         measured("Power", units, "power", booster_power_kw(score.network, score.solution) * only_boosters),
     ]
@@ -118,6 +119,7 @@ def _yearly_columns(score: Score, units: Units) -> list[Column]:
         measured("Inlet", units, "pressure", duties.inlet_m.ravel()),
         measured("Outlet", units, "pressure", duties.outlet_m.ravel()),
         measured("Head change", units, "head", duties.gain_m.ravel()),
+        measured("Change at rest", units, "head", duties.static_gain_m.ravel()),
         measured("Flow", units, "flow", duties.flow_m3s.ravel()),
         measured("Power", units, "power", duties.power_kw.ravel()),
         replace(measured("Energy", units, "energy", duties.energy_kwh.ravel()), decimals=1),

@@ -90,3 +90,13 @@ def test_head_losses_leave_out_the_steps_and_cures_hold(plan):
     for problem, cure in cures.items():
         after = rp.evaluate_plan(rp.set_diameter(thirsty, plan, cure.pipe, cure.diameter_mm), plan)
         assert (problem.worst.kind, problem.worst.at) not in {(each.kind, each.at) for each in after.violations}
+
+
+@pytest.mark.parametrize("place", [(700, 100), (300, 400)])
+def test_connect_keeps_valves_and_parallel_pipes(place):
+    project = rp.add_road(zoned_town(), [place, (600, 100) if place[0] > 600 else (300, 560)])
+    project = rp.connect_customers(rp.add_site(project, rp.Customer("N", *place, 10.0, 2030)), "Twinned", ["N"])
+    before, after = (rp.evaluate_plan(each, "Twinned") for each in (zoned_town(), project))
+    assert after.plan.regulators == before.plan.regulators
+    assert after.feasible
+    assert after.length_m - after.new_length_m == pytest.approx(before.length_m - before.new_length_m)

@@ -62,6 +62,8 @@ class ProfileChart(QWidget):
         self.node_labels: list[_Label] = []
         self.size_labels: list[Any] = []
         self.step_labels: list[Any] = []
+        self._poles = pg.PlotCurveItem(connect="pairs")
+        self.plot.addItem(self._poles, ignoreBounds=True)
         self._joints = pg.PlotCurveItem(connect="pairs")
         self.plot.addItem(self._joints, ignoreBounds=True)
         self._shown: tuple[Profile, Score, int] | None = None
@@ -132,31 +134,26 @@ class ProfileChart(QWidget):
         self._joints.setData(np.repeat(joints, 2), np.tile([self._floor, top], len(joints)))
 
     def _name_steps(self, profile: Profile, score: Score, year: int, units: Units) -> None:
-        """Each valve or booster that is there in the year, beside its step."""
+        """Each valve or booster that is there in the year gets a flag, lower than the last if that is near."""
         while self.step_labels:
             self.plot.removeItem(self.step_labels.pop())
-        column, theme, places = (
-            score.project.settings.horizon.index(year),
-            map_theme(),
-            _regulator_places(profile, score),
-        )
-        for regulator, gain_m in zip(score.plan.regulators, duties_of(score).gain_m[:, column].tolist(), strict=True):
-            at_m = places.get(regulator.id, np.nan)
-            if np.isfinite(gain_m + (inlet_m := float(np.interp(at_m, profile.distance_m, profile.grade_m)))):
-                change = units.text("head", gain_m, sign="+").replace("-", "−") if abs(gain_m) > _SLACK_M else "idle"
-                label = pg.TextItem(
-                    f"{regulator.kind.capitalize()} {regulator.id}: {change}",
-                    theme.ink,
-                    anchor=(float(at_m > 0.8 * profile.distance_m[-1]), 0.5),
-                    fill=tint(theme.halo, 0.75),
-                )
-                label.setFont(self.readout.font())
-                label.setPos(
-                    units.shown("length", at_m + 0.004 * profile.distance_m[-1] * (1 - 2 * label.anchor.x())),
-                    units.shown("level", inlet_m + gain_m / 2),
-                )
-                self.plot.addItem(label, ignoreBounds=True)
-                self.step_labels.append(label)
+        column, places = score.project.settings.horizon.index(year), _regulator_places(profile, score)
+        gains_m = zip(score.plan.regulators, duties_of(score).gain_m[:, column].tolist(), strict=True)
+        steps = sorted((places[r.id], f"{r.kind.capitalize()} {r.id}", m) for r, m in gains_m if r.id in places)
+        theme, top, length_m = map_theme(), self.plot.viewRange()[1][1], profile.distance_m[-1]
+        row, last_m, poles = 0, -np.inf, []
+        for at_m, name, gain_m in (step for step in steps if np.isfinite(step[2])):
+            row, last_m = (row + 1) % 4 if at_m - last_m < 0.4 * length_m else 0, at_m
+            change = (
+                units.text("head", gain_m, sign="+").replace("-", "−") if abs(gain_m) > _SLACK_M else "no step at peak"
+            )
+            label = pg.TextItem(f"{name}: {change}", theme.ink, anchor=(float(at_m > length_m / 2), -0.8 * row))
+            label.setFont(self.readout.font())
+            label.setPos(units.shown("length", at_m), top)
+            self.plot.addItem(label, ignoreBounds=True)
+            self.step_labels.append(label)
+            poles.append(units.shown("length", at_m))
+        self._poles.setData(np.repeat(poles, 2), np.tile([self._floor, top], len(poles)))
 
     def _colour(self, units: Units) -> None:
         theme, dash, dot = map_theme(), Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
@@ -182,6 +179,7 @@ class ProfileChart(QWidget):
         self.breaches.setPen(theme.halo)
         self._joints.setPen(earth)
         self._cursor.setPen(theme.muted)
+        self._poles.setPen(tint(theme.muted, 0.6))
         self.plot.setBackground(QApplication.palette().base().color())
         for side, title in (("left", f"Level ({units.label('level')})"), ("bottom", ""), ("top", "")):
             axis = self.plot.getAxis(side)

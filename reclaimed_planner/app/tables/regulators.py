@@ -101,6 +101,7 @@ REGULATORS = Table(
         Column("Inlet", _duty(lambda d: d.inlet_m), "pressure", _PEAK),
         Column("Outlet", _duty(lambda d: d.outlet_m), "pressure", _PEAK),
         Column("Head change", _duty(lambda d: d.gain_m), "head", f"Added by a booster or dropped by a valve. {_PEAK}"),
+        Column("At rest", _duty(lambda d: d.static_gain_m), "head", "The head change when no water flows"),
         Column("Flow", _duty(lambda d: d.flow_m3s), "flow", _PEAK),
         Column("Power", _duty(lambda d: d.power_kw), "power", _PEAK),
         Column("Energy", _duty(lambda d: d.energy_kwh), "energy", "In the year shown", decimals=1),
