@@ -240,10 +240,10 @@ def test_an_import_can_be_stopped_and_keeps_its_choices(town, user, write, monke
     assert len(town.project.customers) == 4
 
 
-@pytest.mark.parametrize("name", ["broken.gpkg", "broken.xlsx", "broken.zip", "broken.tif", "broken.osm", "notes.docx"])
-def test_a_damaged_file_is_named_and_changes_nothing(town, user, write, name):
-    before = town.project
-    assert name in finish(user, dropped(user, write(name, "\x01 not what it says")))[0]
+def test_damaged_files_are_named_and_change_nothing(town, user, write):
+    before, names = town.project, [f"broken.{suffix}" for suffix in ("gpkg", "xlsx", "zip", "tif", "osm", "docx")]
+    problems = finish(user, dropped(user, *(write(name, "\x01 not what it says") for name in names)))
+    assert [name for name in names if any(name in problem for problem in problems)] == names
     assert town.project is before
     assert not user.messages()
 

@@ -203,6 +203,8 @@ class ImportDialog(QDialog):
             QListWidgetItem(icon("alert-circle", verdict_colour(False)), for_the_window(text), self.messages)
         if len(problems) > _MOST_MESSAGES:
             self.messages.addItem(f"and {len(problems) - _MOST_MESSAGES:,} more problems")
+        if row and not (row.job or problems or notes):
+            notes = ["This file was read with no problem, and nothing had to be assumed."]
         for text in dict.fromkeys(notes):
             QListWidgetItem(icon("information-outline"), for_the_window(text), self.messages)
 

@@ -36,7 +36,7 @@ class SampleTable(QTableWidget):
         self.setRowCount(len(indices))
         self.setColumnCount(len(headings))
         self.setHorizontalHeaderLabels(
-            headings if used is None else [f"{heading}\n({used.get(heading, 'not used')})" for heading in headings]
+            headings if used is None else [f"{heading}\n→ {used.get(heading, 'not used')}" for heading in headings]
         )
         self.setVerticalHeaderLabels([str(layer.rows[index]) for index in indices])
         for column, heading in enumerate(headings):

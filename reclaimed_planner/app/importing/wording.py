@@ -5,7 +5,7 @@ import re
 _ADVICE = {
     "--column": "Choose it under Columns",
     "--unit": "Choose the unit when you import",
-    "--crs": "Type it under Coordinate system, for the roads",
+    "--crs": "Give the coordinate system when you import from the File menu",
     "--layer-crs": "Type its system under Coordinate system",
     "--encoding": "Choose the right one under Encoding",
     "--decimal": "Choose the mark under Decimal mark",
