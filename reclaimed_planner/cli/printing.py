@@ -127,7 +127,7 @@ def _regulator_line(regulator: Regulator, record: Record, units: Units) -> str:
     duty = f"{units.text('head', abs(change_m))} at {units.text('flow', record['flow_lps'] / 1e3)}"
     facts = [
         "existing" if regulator.existing else f"built in {regulator.year} for {units.text('money', record['price'])}",
-        describe_setting(regulator, units),
+        describe_setting(regulator, units) if regulator.kind == VALVE or regulator.setting_m is None else "fixed head",
         f"{'drops' if regulator.kind == VALVE else 'lifts'} {duty} in {year}",
         *([] if regulator.kind == VALVE else [f"draws up to {units.text('power', record['power_kw'])}"]),
     ]

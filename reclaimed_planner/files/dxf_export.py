@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _APPLICATION = "RECLAIMED_PLANNER"
 _COLOURS = {"pipe": 200, "plant": 5, "customer": 3, "junction": 8, "valve": 30, "booster": 1}
-_LABEL_COLOUR, _EXISTING_COLOUR, _METRES = 7, 8, 6
+_LABEL_COLOUR, _EXISTING_COLOUR, _METRES, _BOTTOM_LEFT = 7, 8, 6, 7
 _TEXT_CODE, _MOST_BYTES, _ESCAPE_BYTES = 1000, 250, len("\\U+0000")
 
 
@@ -84,9 +84,11 @@ def _anchor(shape: shapely.Geometry, height: float, *, below: bool) -> tuple[tup
 def _add_text(
     space: "Modelspace", text: str, at: tuple[float, float], angle: float, height: float, style: dict[str, str]
 ) -> None:
-    literal = re.sub("%{2,}", lambda signs: "%%%" * len(signs[0]), text).replace("^", "^ ")  # both begin codes
-    first, *rest = _pieces(literal)
-    space.add_text(first + "..." * bool(rest), height=height, rotation=angle, dxfattribs={**style, "insert": at})
+    """As MTEXT, the only text in which GDAL reads escaped letters. The user's own signs must not act as codes."""
+    first, *rest = _pieces(text, _MOST_BYTES - 50)
+    literal = re.sub(r"[\\{}]", r"\\\g<0>", first).replace("^", "^ ")
+    label = space.add_mtext(re.sub("%(?=%)", "%{}", literal) + "..." * bool(rest), {**style, "char_height": height})
+    label.set_location(at, angle, _BOTTOM_LEFT)
 
 
 def _tags(record: Record) -> list[tuple[int, str]]:

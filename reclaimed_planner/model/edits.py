@@ -23,7 +23,8 @@ def put_plan(project: Project, plan: Plan) -> Project:
 
 def new_plan(project: Project, name: str | None = None) -> Project:
     """Add a plan to draw by hand. It is the project's last."""
-    return put_plan(project, Plan(_free_name(project, name, "Plan "), pipes=project.existing))
+    name = _free_name(project, name, "Plan ")
+    return put_plan(project, Plan(name, pipes=project.existing, regulators=project.existing_regulators))
 
 
 def duplicate_plan(project: Project, plan: str, name: str | None = None) -> Project:

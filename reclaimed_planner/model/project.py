@@ -8,7 +8,7 @@ import shapely
 from shapely import MultiPolygon, Polygon
 
 from reclaimed_planner.model.errors import InputError
-from reclaimed_planner.model.plan import Pipe, Plan
+from reclaimed_planner.model.plan import Pipe, Plan, Regulator
 from reclaimed_planner.model.roads import Roads
 from reclaimed_planner.model.settings import Settings
 from reclaimed_planner.model.sites import Area, Customer, Plant, Site
@@ -39,6 +39,18 @@ class Project:
         """Plants, then customers, by id."""
         both: tuple[Site, ...] = (*self.plants, *self.customers)
         return {site.id: site for site in both}
+
+    @property
+    def existing_regulators(self) -> tuple[Regulator, ...]:
+        """The valves and boosters in the ground, as the oldest plan that has each on an existing pipe has it."""
+        starts = {pipe.id: pipe.start for pipe in self.existing}
+        on_pipe: dict[str, Regulator] = {}
+        for plan in self.plans:
+            for each in plan.regulators:
+                is_new = all(each.id != other.id for other in on_pipe.values())
+                if each.existing and is_new and starts.get(each.pipe) == plan.pipe(each.pipe).start:
+                    on_pipe.setdefault(each.pipe, each)
+        return tuple(on_pipe.values())
 
     @property
     def area_ids(self) -> tuple[str, ...]:

@@ -63,6 +63,19 @@ _US: dict[Quantity, _Unit] = _SI | {
 }
 
 
+_OF_SETTING: dict[str, Quantity] = {
+    "m": "length",
+    "m/s": "velocity",
+    "m/km": "loss",
+    "{currency}/m³": "money_per_volume",
+}
+
+
+def quantity_of_setting(key: str, unit: str) -> Quantity | None:
+    """`None` for a setting that is the same in every system of units."""
+    return "pressure" if key.endswith("pressure_m") else _OF_SETTING.get(unit)
+
+
 @dataclass(frozen=True)
 class Units:
     """Converts and words numbers for one project."""

@@ -26,6 +26,10 @@ def staying(project: Project, base: Plan | None) -> Plan:
     if project.existing and not any(pipe.existing for pipe in pipes):
         base = _renamed_around(project, base.with_pipes(pipes))
         pipes = [*base.pipes, *project.existing]
+        old = {each.id: each for each in project.existing_regulators}
+        fresh = fresh_ids("R", old, {each.id for each in base.regulators})
+        own = [replace(each, id=next(fresh)) if each.id in old else each for each in base.regulators]
+        base = replace(base, regulators=(*old.values(), *own))
     return reattach(base.with_pipes(pipes), project.sites)
 
 

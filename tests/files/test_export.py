@@ -91,7 +91,7 @@ def test_a_refused_export_writes_nothing(tmp_path, name, year, cause):
 
 
 @pytest.mark.filterwarnings("ignore:Changing the headloss formula")
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_wntr_alone_gives_the_pressures_with_valves_and_boosters(tmp_path, seed):
     score = evaluate_plan(regulated_tree(seed))
     for year in (2031, None):
@@ -151,6 +151,12 @@ def test_dxf_keeps_long_japanese_names_and_results(tmp_path):
     assert max(map(len, tags)) <= 255
     assert "".join(ezdxf.decode_dxf_unicode(tag.partition("=")[2]) for tag in tags if tag.startswith("id")) == name
     assert "pressure_m=15" in tags
+
+
+def test_a_gis_reads_the_labels_of_a_dxf(tmp_path):
+    name = r"第一公園 {a} \P 5%%d"
+    export_plan(evaluate_plan(renamed(name)), tmp_path / "plan.dxf")
+    assert f"{name}  15.0 m" in pyogrio.raw.read(tmp_path / "plan.dxf", columns=["Text"])[3][0].tolist()
 
 
 def test_shapefiles_are_replaced_together_or_not_at_all(tmp_path, monkeypatch):

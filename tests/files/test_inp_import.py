@@ -4,7 +4,16 @@ import math
 
 import pytest
 
-from reclaimed_planner import InputError, load_project, project_from_inp
+from reclaimed_planner import (
+    Customer,
+    InputError,
+    add_site,
+    load_project,
+    make_plan,
+    new_plan,
+    project_from_inp,
+    put_plan,
+)
 from reclaimed_planner.cli import main
 from tests.networks import SMALL, epanet_pressures_m, our_pressures_m, random_inp
 
@@ -85,6 +94,15 @@ def test_the_network_is_the_plan_the_existing_pipes_and_the_roads(tmp_path):
 def test_ids_survive_any_encoding(opened, encoding, name):
     project = opened(SMALL.replace("\nC ", f"\n{name} ").replace(" C ", f" {name} "), encoding).project
     assert our_pressures_m(project, [name])[name] == our_pressures_m(opened(SMALL).project, "C")["C"]
+
+
+def test_new_plans_keep_the_model_s_valves_and_pumps(opened):
+    text = SMALL.replace("P2 A B 300 100 110", "") + "[VALVES]\nX A B 100 PRV 30\n"
+    project = add_site(opened(text).project, Customer("New", 700, 320, 5.0, elevation_m=14.0))
+    assert new_plan(project).plan().regulators == project.plan().regulators
+    planned = put_plan(project, make_plan(project, method="classic"))
+    assert our_pressures_m(planned, "B") == pytest.approx({"B": 30}, abs=0.01)
+    assert "New" in planned.plan().node_xy
 
 
 def test_the_flow_unit_of_epanet_2_3(opened):

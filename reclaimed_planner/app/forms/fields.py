@@ -8,7 +8,7 @@ from reclaimed_planner.app.entry import check_range, decimal_mark, read_number, 
 from reclaimed_planner.app.theme import verdict_colour
 from reclaimed_planner.app.widgets import Chooser, plain_label
 from reclaimed_planner.model.settings import DARCY_WEISBACH, DEFAULT_ROUGHNESS, HAZEN_WILLIAMS, US_CUSTOMARY, Spec
-from reclaimed_planner.model.units import Quantity, Units
+from reclaimed_planner.model.units import Units, quantity_of_setting
 
 CHOICE_TITLES = {
     "si": "SI",
@@ -17,7 +17,6 @@ CHOICE_TITLES = {
     DARCY_WEISBACH: "Darcy-Weisbach",
 }
 ROUGHNESS_UNITS = {HAZEN_WILLIAMS: "C factor", DARCY_WEISBACH: "mm"}
-_OF_UNIT: dict[str, Quantity] = {"m": "length", "m/s": "velocity", "m/km": "loss", "{currency}/m³": "money_per_volume"}
 
 
 class SettingField:
@@ -25,7 +24,7 @@ class SettingField:
 
     def __init__(self, key: str, spec: Spec, default: Any, value: Any, units: Units) -> None:
         self.key, self.spec, self._default = key, spec, default
-        self.quantity = "pressure" if key.endswith("pressure_m") else _OF_UNIT.get(spec.unit)
+        self.quantity = quantity_of_setting(key, spec.unit)
         self.label, self.unit = plain_label(spec.label, wrap=False), plain_label(wrap=False)
         self.note = plain_label(muted=True, scale=0.92)
         self.editor: QLineEdit | QComboBox = Chooser() if spec.choices else QLineEdit()
