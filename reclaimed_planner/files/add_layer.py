@@ -58,6 +58,7 @@ def import_layer(
         else:
             project, table = _placed(project, ROLES[name], source, findings)
             project = _with_table(project, table, replace_old, findings)
+            agreement.note_like_areas(project, findings)
     return summed_up(project, findings, part_of(progress, 0.6, 1))
 
 

@@ -144,4 +144,5 @@ def _cross_check(project: Project, tables: Mapping[Role, Table], settings_name: 
     if project.customers:
         agreement.check_assigned_areas(project, settings_name, findings)
         agreement.note_start_years(project, tables[CUSTOMERS].layer.source, findings)
+    agreement.note_like_areas(project, findings)
     agreement.note_ground(project, findings)

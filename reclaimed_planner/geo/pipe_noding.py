@@ -63,7 +63,7 @@ def attach_pipes(pipes: Sequence[Pipe], sites: Mapping[str, Site], tolerance_m: 
     names = {name: name for name in places if name in sites and math.dist(places[name], sites[name].xy) <= tolerance_m}
     free = {site.xy: site.id for site in reversed(list(sites.values())) if site.id not in names}  # plants win a tie
     if free and (loose := [name for name in places if name not in names]):
-        gaps, nearest = KDTree(list(free)).query([places[name] for name in loose])
+        gaps, nearest = np.atleast_1d(*KDTree(list(free)).query(np.array([places[name] for name in loose])))
         ids = list(free.values())
         names |= {name: ids[row] for name, gap, row in zip(loose, gaps, nearest, strict=True) if gap <= tolerance_m}
     pipe_ids = {pipe.id for pipe in pipes}

@@ -163,7 +163,7 @@ def test_layers_are_picked_from_one_file(town):
     town.layer("all.gpkg", [Point(1, 1)], columns={"id": ["W"]}, layer="Plants")
     for name in ("old", "new"):
         path = town.layer("all.gpkg", [Point(2, 2)], columns={"id": [2**53 + 1], "demand_m3d": [len(name)]}, layer=name)
-    assert "|layername=" in town.problems(roads=path, plants=path, customers=path)[0]
+    assert '--layer "customers=' in town.problems(roads=path, plants=path, customers=path)[0]
     project = town.build(roads=path, plants=path, customers=f"{path}|layername=new").project
     assert list(project.sites) == ["W", "9007199254740993"]
 

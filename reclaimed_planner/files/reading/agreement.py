@@ -1,5 +1,6 @@
 """Checks that need more than one file."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -44,6 +45,17 @@ def check_assigned_areas(project: Project, source: str, findings: Findings) -> N
             findings.problems.append(f"{message} Did you mean {meant}?")
         else:
             findings.notes.append(message)
+
+
+def note_like_areas(project: Project, findings: Findings) -> None:
+    spellings: dict[str, list[str]] = {}
+    for area in project.area_ids:
+        spellings.setdefault(unicodedata.normalize("NFKC", area).casefold().strip(" ."), []).append(area)
+    findings.notes += [
+        f"The areas {' and '.join(map(repr, names))} are spelt differently, so they are taken as different areas."
+        for names in spellings.values()
+        if len(names) > 1
+    ]
 
 
 def check_levels(project: Project, sites: Sequence[Site], table: Table, findings: Findings) -> None:

@@ -31,6 +31,9 @@ def check_table(table: Table, findings: Findings) -> None:
         ]
     elif "id" in table.role.by_name:
         _check_ids(table, findings)
+    if table.role.name != "roads" and not len(table.layer) and not table.layer.problems:
+        told = findings.notes if table.role.name == "water" else findings.problems  # an extract may have no lake
+        told.append(f"{table.layer.source} holds no {table.role.name}.")
     if 0 in table.role.dimensions:
         _check_sites(table, Plant if table.role.name == "plants" else Customer, findings)
 
@@ -82,8 +85,6 @@ def _check_ids(table: Table, findings: Findings) -> None:
 
 
 def _check_sites(table: Table, kind: Any, findings: Findings) -> None:
-    if not len(table.layer) and not table.layer.problems:
-        findings.problems.append(f"{table.layer.source} holds no {table.role.name}.")
     placed: Bools = (shapely.get_dimensions(table.shapes) == 2) | (shapely.get_num_coordinates(table.shapes) == 1)
     for row, site in enumerate(_sites(table, kind, np.zeros((len(table.layer), 2)))):
         causes = dict(site_problems(site))

@@ -7,6 +7,7 @@ from reclaimed_planner.files.limits import check_file_size
 from reclaimed_planner.files.reading.archive import expanded, unzipped
 from reclaimed_planner.files.reading.choosing import LAYER_MARK, choose_layer
 from reclaimed_planner.files.reading.columns import unit_named
+from reclaimed_planner.files.reading.gis_text import as_utf8, check_all_features_read
 from reclaimed_planner.files.reading.layer import Layer, ReadOptions
 from reclaimed_planner.files.reading.roles import DRAWING, Role
 from reclaimed_planner.files.reading.tables import read_delimited, read_workbook
@@ -56,7 +57,11 @@ def _read(path: Path, role: Role, options: ReadOptions) -> Layer:
         return replace(read_delimited(path, role, options), crs=_sidecar_crs(path))
     if suffix == ".xls":
         raise InputError(f"{path.name} is in Excel's old format. Save it as .xlsx or CSV.")
-    return read_vector(path, role, options)
+    with as_utf8(path, role.name, options.encoding) as (plain, notes):
+        layer = read_vector(plain, role, options if plain is path else replace(options, encoding=None))
+        if suffix in (".geojson", ".json"):
+            check_all_features_read(plain, len(layer))
+    return replace(layer, notes=(*notes, *layer.notes))
 
 
 def _read_zipped(path: Path, role: Role, options: ReadOptions) -> Layer:

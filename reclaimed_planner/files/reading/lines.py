@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,11 @@ from reclaimed_planner.files.reading.layer import Findings
 from reclaimed_planner.files.reading.summary import Remark, as_places
 from reclaimed_planner.files.reading.table import Table
 from reclaimed_planner.files.spelling import counted
-from reclaimed_planner.geo.pipe_noding import attach_pipes, node_lines
+from reclaimed_planner.geo.pipe_noding import Piece, attach_pipes, node_lines
 from reclaimed_planner.model.arrays import Ints, Objects
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.naming import fresh_ids
-from reclaimed_planner.model.plan import Pipe
+from reclaimed_planner.model.plan import Pipe, Route
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.roads import Roads
 from reclaimed_planner.model.units import Units
@@ -45,37 +46,62 @@ def make_roads(table: Table, findings: Findings) -> Roads:
 def make_existing(table: Table, project: Project, findings: Findings) -> tuple[Pipe, ...]:
     """The project's existing pipes and the table's, as one network."""
     lines, owner = _lines(table, findings)
-    blank: Sequence[Any] = [None] * len(table.layer)
-    ids, diameters, roughness = (table.values.get(name, blank) for name in ("id", "diameter_mm", "roughness"))
-    old, year, tolerance_m = (
-        project.existing,
-        project.settings.horizon.first_year,
-        project.settings.map.join_tolerance_m,
-    )
-    facts = [(p.id, p.diameter_mm, p.year, p.roughness, p.length_factor) for p in old]
-    facts += [(ids[row] or "", diameters[row], year, roughness[row], 1.0) for row in owner.tolist()]
+    old, tolerance_m = project.existing, project.settings.map.join_tolerance_m
+    drawn = [*old, *(_drawn_pipe(table, row, line, project) for row, line in zip(owner.tolist(), lines, strict=True))]
     pieces, joined = node_lines(np.array([*(shapely.LineString(p.route.xy) for p in old), *lines]), tolerance_m)
-    names = distinct_ids([facts[piece.line][0] for piece in pieces], "E", project.sites)
-    nodes = {p.line: p.start for p in reversed(pieces)}, {p.line: p.end for p in pieces}
-    node_names = {nodes[0][row]: pipe.start for row, pipe in enumerate(old) if row in nodes[0]}
-    node_names |= {nodes[1][row]: pipe.end for row, pipe in enumerate(old) if row in nodes[1]}
-    fresh = fresh_ids("N", project.sites, set(names), set(node_names.values()))
-    node_names |= {n: next(fresh) for n in sorted({n for p in pieces for n in (p.start, p.end)} - set(node_names))}
-    pipes = []
-    for name, piece in zip(names, pieces, strict=True):
-        _, diameter, laid, rough, factor = facts[piece.line]
-        start, end = node_names[piece.start], node_names[piece.end]
-        pipes.append(Pipe(name, start, end, piece.route, diameter, laid, False, True, rough, factor))
+    again = _repeats(pieces, drawn, len(old), tolerance_m)
+    repeated = np.unique(np.array([piece.line - len(old) for piece in again], dtype=np.int64))
+    drop_rows(
+        table, owner[repeated], "duplicates", "running, in part or whole, on an equal pipe", findings, lines[repeated]
+    )
+    pieces = [piece for piece in pieces if piece not in again]
+    names = distinct_ids([drawn[piece.line].id for piece in pieces], "E", project.sites)
+    node = _node_names(pieces, old, {*project.sites, *names})
+    pipes = [
+        replace(drawn[piece.line], id=name, start=node[piece.start], end=node[piece.end], route=piece.route)
+        for name, piece in zip(names, pieces, strict=True)
+    ]
     attached = attach_pipes(pipes, project.sites, tolerance_m)
     left = {pipe.id for pipe in attached}
     kept = [piece.line - len(old) for name, piece in zip(names, pieces, strict=True) if name in left]
-    gone = np.setdiff1d(np.arange(len(lines)), kept)
+    gone = np.setdiff1d(np.arange(len(lines)), [*kept, *repeated])
     drop_rows(table, owner[gone], "zero_length", "being shorter than the gaps that are closed", findings, lines[gone])
     if len(joined):
         within = Units(project.settings).text("length", tolerance_m, decimals=2)
         text = f"Joined existing pipes at {counted(len(joined), 'place')} where one ends within {within} of another."
         findings.remarks.append(Remark("pipe_ends", text, as_places(joined)))
     return attached
+
+
+def _drawn_pipe(table: Table, row: int, line: shapely.LineString, project: Project) -> Pipe:
+    cells = {name: values[row] for name, values in table.values.items()}
+    route, year = Route(shapely.get_coordinates(line)), project.settings.horizon.first_year
+    return Pipe(
+        cells.get("id", ""), "", "", route, cells["diameter_mm"], year, existing=True, roughness=cells.get("roughness")
+    )
+
+
+def _repeats(pieces: Sequence[Piece], drawn: Sequence[Pipe], first_new: int, tolerance_m: float) -> set[Piece]:
+    """New pieces that lie on an earlier one of the same size. Counting both would double the capacity."""
+    earlier: dict[tuple[int, int, float], list[Route]] = {}
+    again = set()
+    for piece in pieces:
+        key = min(piece.start, piece.end), max(piece.start, piece.end), drawn[piece.line].diameter_mm
+        routes = earlier.setdefault(key, [])
+        gaps = (shapely.LineString(piece.route.xy).hausdorff_distance(shapely.LineString(r.xy)) for r in routes)
+        if piece.line >= first_new and any(gap <= tolerance_m for gap in gaps):
+            again.add(piece)
+        routes.append(piece.route)
+    return again
+
+
+def _node_names(pieces: Sequence[Piece], old: Sequence[Pipe], taken: set[str]) -> dict[int, str]:
+    """The ends of the old pipes keep their names."""
+    starts, ends = {p.line: p.start for p in reversed(pieces)}, {p.line: p.end for p in pieces}
+    names = {starts[row]: pipe.start for row, pipe in enumerate(old) if row in starts}
+    names |= {ends[row]: pipe.end for row, pipe in enumerate(old) if row in ends}
+    fresh = fresh_ids("N", taken, set(names.values()))
+    return names | {node: next(fresh) for node in sorted({n for p in pieces for n in (p.start, p.end)} - set(names))}
 
 
 def distinct_ids(ids: Sequence[str], prefix: str, reserved: Container[str] = ()) -> list[str]:

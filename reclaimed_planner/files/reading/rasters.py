@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from reclaimed_planner.files.limits import check_cells
-from reclaimed_planner.files.reading.archive import unzipped
+from reclaimed_planner.files.reading.archive import expanded, unzipped
 from reclaimed_planner.files.reading.columns import unit_named
 from reclaimed_planner.files.reading.features import LAND_LEVELS_M
+from reclaimed_planner.files.reading.gis_text import as_utf8, check_grid_cells
 from reclaimed_planner.files.reading.layer import Findings, ReadOptions
 from reclaimed_planner.files.reading.placing import Frame
 from reclaimed_planner.files.reading.roles import LEVEL
@@ -46,10 +47,14 @@ def open_tiles(paths: Sequence[str | Path]) -> Iterator[Tiles]:
         for path in map(Path, paths):
             if not path.exists():
                 raise InputError(f"There is no file {path} for the terrain.")
-            found = stack.enter_context(unzipped(path, _RASTERS)) if path.suffix.lower() == ".zip" else [path]
+            plain = stack.enter_context(expanded(path)) if path.suffix.lower() == ".gz" else path
+            found = stack.enter_context(unzipped(path, _RASTERS)) if path.suffix.lower() == ".zip" else [plain]
             if not found:
                 raise InputError(f"{path.name} holds no terrain grid.")
-            files += found
+            files += [stack.enter_context(as_utf8(file))[0] for file in found]
+        for file in files:
+            if file.suffix.lower() == ".asc":
+                check_grid_cells(file)
         yield [stack.enter_context(_opened(file)) for file in files]
 
 

@@ -79,7 +79,7 @@ def _one_position(layer: Layer, role: Role, choices: Choices) -> Choices:
     if best is None:
         wanted = "x and y, lon and lat, or WKT" if "x" in role.by_name else "WKT"
         raise InputError(
-            f"{layer.source} does not say where the {role.name} are: it has no shapes, and no columns {wanted}. "
+            f"{layer.source} does not say where its rows are: it has no shapes, and no columns {wanted}. "
             f"Its columns are {listed(layer.columns)}. --column {role.name}.{wanted.split()[0]}=HEADING chooses one."
         )
     return {name: choice for name, choice in choices.items() if name in best or not any(name in way for way in ways)}

@@ -49,7 +49,6 @@ def read_workbook(path: Path, role: Role, options: ReadOptions) -> Layer:
         raise
     except Exception as error:  # openpyxl lets the errors of its zip and XML parsers through
         raise InputError(f"{path.name} is damaged, or is not an Excel workbook ({error}).") from error
-    check_features(path.name, max(map(len, sheets.values()), default=0) - 1)
     known = {name: _find_header(rows, role, options)[1] for name, rows in sheets.items()}
     fitting = [name for name in sheets if known[name] == max(known.values())]
     name = choose_layer(path.name, list(sheets), fitting, role, options.layer)

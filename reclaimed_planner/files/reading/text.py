@@ -30,7 +30,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, source: str, encoding: str | None = None, layer: str = "") -> tuple[str, tuple[str, ...]]:
-    """The text, and a note if its encoding had to be guessed. For a `layer`, messages name the option that states it."""
+    """The text, and a note if its encoding had to be guessed. For a `layer`, messages name its option."""
     option = f"--encoding {layer}=NAME"
     advice = f"Save it as UTF-8, or name its encoding with {option}." if layer else "Save it as UTF-8."
     chosen = encoding or guess_encoding(data)

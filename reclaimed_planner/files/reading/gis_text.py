@@ -1,0 +1,69 @@
+"""GIS formats that are text. GDAL reads them only in UTF-8, and passes over some faults in silence."""
+
+import json
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from reclaimed_planner.files.reading.text import decode, guess_encoding, read_bytes
+from reclaimed_planner.files.spelling import listed
+from reclaimed_planner.model.errors import InputError
+
+_TEXT = (".geojson", ".json", ".kml", ".osm", ".asc")
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)["']""")
+_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
+_GRID_HEADER = re.compile(rb"(?:\s*(?:ncols|nrows|[xy]ll\w+|cellsize|d[xy]|nodata_value)\s+\S+)+", re.IGNORECASE)
+_NUMERALS = b"0123456789+-.,eE \t\r\n"
+_NOT_A_LEVEL = re.compile(rb"(?<!\S)(?!(?:[+-]?(?:[.,]?\d[\d.,]*(?:e[+-]?\d+)?|nan)|null)(?!\S))\S+", re.IGNORECASE)
+_LONE_DASH = re.compile(rb"-[\s-]")
+
+
+@contextmanager
+def as_utf8(path: Path, layer: str = "", encoding: str | None = None) -> Iterator[tuple[Path, tuple[str, ...]]]:
+    """The file itself, or else a copy of the same name in plain UTF-8, and a note if the encoding was a guess."""
+    if path.suffix.lower() not in _TEXT:
+        yield path, ()
+        return
+    data = read_bytes(path)
+    if not data.strip():
+        raise InputError(f"{path.name} is empty.")
+    declared = _DECLARED.match(data)
+    encoding = encoding or (declared[1].decode().lower() if declared else None)
+    if encoding in (None, "utf-8") and data[:1].isascii() and guess_encoding(data) == "utf-8":
+        del data
+        yield path, ()
+        return
+    text, notes = decode(data, path.name, encoding, layer)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        copy = Path(folder) / path.name
+        copy.write_bytes(_DECLARATION.sub('<?xml version="1.0" encoding="UTF-8"?>', text).encode())
+        if (system := path.with_suffix(".prj")).is_file():
+            shutil.copyfile(system, copy.with_suffix(".prj"))
+        yield copy, notes
+
+
+def check_all_features_read(path: Path, count: int) -> None:
+    """GDAL skips a member of a GeoJSON collection whose type is not exactly "Feature"."""
+    data = read_bytes(path)
+    if data.count(b'"geometry"') == count:
+        return
+    try:
+        members = json.loads(data)["features"]
+        odd = [number for number, member in enumerate(members, start=1) if member.get("type") != "Feature"]
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):  # another kind of JSON that GDAL knows
+        return
+    if len(members) > count:
+        raise InputError(f'{path.name}, feature {listed(odd)}: cannot be read without "type": "Feature".')
+
+
+def check_grid_cells(path: Path) -> None:
+    """GDAL reads a word in an ASCII grid, such as NA, as a level of 0."""
+    data = read_bytes(path)
+    start = header.end() if (header := _GRID_HEADER.match(data)) else len(data)
+    is_plain = not data[start:].translate(None, _NUMERALS) and not _LONE_DASH.search(data, start)
+    if not is_plain and (word := _NOT_A_LEVEL.search(data, start)):
+        line, cell = data.count(b"\n", 0, word.start()) + 1, word[0][:20].decode(errors="replace")
+        raise InputError(f"{path.name}, line {line}: {cell!r} is not a level. Use the NODATA_value for an empty cell.")
