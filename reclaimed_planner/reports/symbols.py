@@ -74,8 +74,8 @@ def parallel_gaps_px(routes: Sequence[Floats], existing: Bools, widths_px: Float
         probe, under = shapely.STRtree(lines[old]).query(probes.ravel(), "dwithin", _SAME_PLACE_M)
         under_px = np.zeros(probes.size)
         np.maximum.at(under_px, probe, widths_px[old[under]])
-        under_px = under_px.reshape(probes.shape)
-        gaps[new] = np.where((under_px > 0).sum(axis=1) > 2, (under_px.max(axis=1) + widths_px[new]) / 2 + 3, 0)
+        by_pipe = under_px.reshape(len(new), -1)
+        gaps[new] = np.where((by_pipe > 0).sum(axis=1) > 2, (by_pipe.max(axis=1) + widths_px[new]) / 2 + 3, 0)
     return gaps
 
 
