@@ -14,7 +14,7 @@ from reclaimed_planner.model.units import Units
 from reclaimed_planner.scoring.score import Score
 
 if TYPE_CHECKING:
-    from ezdxf.layouts import Modelspace
+    from ezdxf.layouts.layout import Modelspace
 
 _APPLICATION = "RECLAIMED_PLANNER"
 _COLOURS = {"pipe": 200, "plant": 5, "customer": 3, "junction": 8, "valve": 30, "booster": 1}

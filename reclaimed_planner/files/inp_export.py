@@ -56,7 +56,7 @@ class _Model:
         self.level_m = np.nan_to_num(network.level_m)
         self.node_id, node_note = _legal_ids(network.node_ids, "N")
         # A valve or booster is a link too, and keeps its id before the pipe that carries it.
-        ids, notes = _legal_ids([each.id for each in (*score.plan.regulators, *score.plan.pipes)], "P")
+        ids, notes = _legal_ids([*(each.id for each in score.plan.regulators), *score.plan.pipe_index], "P")
         self.link_id, self.link_note, count = ids, notes, len(score.plan.regulators)
         self.new_nodes, self.new_links = fresh_ids("X", set(self.node_id)), fresh_ids("X", set(ids))
 

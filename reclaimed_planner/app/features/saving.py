@@ -98,21 +98,21 @@ def _ask_to_save(window: Window, close: Callable[[], None]) -> None:
 
 
 def _export(window: Window) -> None:
-    score, year = window.document.score, window.document.year
+    score, year, own = window.document.score, window.document.year, window.document.path
     if score is None:
         return
 
     def work(path: Path, progress: Progress) -> str:
+        if own and path.resolve() == own.resolve():
+            raise InputError(f"{path.name} is the open project, which an export would destroy. Choose another name.")
         progress(0.1, "Checking with EPANET")
         checked = verify_score(score)
         progress(0.7, f"Writing {path.name}")
         notes = export_plan(checked, path, year=year)
         verdict = () if checked.feasible else ("It is not feasible.",)
-        return " ".join((f"Exported {score.plan.name}, as it stands in {year}, to {path}.", *verdict, *notes))
+        return " ".join((f"Exported “{score.plan.name}”, as it stands in {year}, to {path}.", *verdict, *notes))
 
     def start(path: Path) -> None:
-        if window.document.path and path.resolve() == window.document.path.resolve():
-            raise InputError(f"{path.name} is the open project, which an export would destroy. Choose another name.")
         window.jobs.start(f"Exporting {path.name}", partial(work, path), window.status.say, queue="writing")
 
     choose_file_to_write(window, f"Export the plan in {year}", f"{score.plan.name} {year}", EXPORT_FORMATS, start)
