@@ -112,9 +112,10 @@ def set_task(landscape: Landscape, customers: Sequence[int] | Ints, rough_cost: 
     onto_hill, barred = _climbs(landscape.corridors, edges["crest"] > top_m, landscape.node[rows])
     booster_cost = settings.equipment.booster_price * annuity_shares(settings, settings.equipment.life_years)[0]
     edges["toll"] = onto_hill * booster_cost + barred * rough_cost * _BAR
-    edges["crest"] = np.where(edges["crest"] > top_m, cleared_m, edges["crest"])
     beyond_limits = int(((need_m > top_m) | too_low).sum())
-    need_m = np.where(need_m > top_m, cleared_m, need_m)
+    # Where there must be boosters, they give whatever head the plant cannot.
+    most_m = cleared_m if onto_hill.any() or (need_m > top_m).any() else top_m
+    edges["crest"], need_m = np.minimum(edges["crest"], most_m), np.minimum(need_m, most_m)
     sites = np.zeros(landscape.corridors.node_count, SITE)
     sites["need"], sites["year"] = NO_NEED, NEVER
     node = landscape.node[rows]
