@@ -1,6 +1,6 @@
 """Importing a planner's files and EPANET models, from the menu or by dropping them on the window."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +13,6 @@ from reclaimed_planner.app.dropping import DropTarget
 from reclaimed_planner.app.feature import ActionSpec, Feature, PanelSpec, always
 from reclaimed_planner.app.features.basemap import choose_basemap
 from reclaimed_planner.app.features.opening import open_path
-from reclaimed_planner.app.importing.dialog import ImportDialog
 from reclaimed_planner.app.importing.summary import SummaryPanel
 from reclaimed_planner.app.messages import show_error
 from reclaimed_planner.app.recent import last_folder
@@ -22,6 +21,7 @@ from reclaimed_planner.app.window import Window
 from reclaimed_planner.files.new_project import Imported
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress
+from reclaimed_planner.model.project import Project
 
 _SUMMARY = "import"
 _ASK_CRS = (
@@ -34,9 +34,7 @@ def start_from_files(window: Window, paths: Sequence[Path] = ()) -> None:
         window.document.open(imported.project, unsaved=True)
         _show_summary(window, imported)
 
-    window.may_close(
-        lambda: _open_dialog(ImportDialog(window, window.jobs, None, last_folder(window.settings), show), paths)
-    )
+    window.may_close(lambda: _open_dialog(window, None, paths, show))
 
 
 def import_into_project(window: Window, paths: Sequence[Path] = ()) -> None:
@@ -53,7 +51,7 @@ def import_into_project(window: Window, paths: Sequence[Path] = ()) -> None:
     if window.jobs.shown:
         window.status.say(f"{window.jobs.shown.label} is still under way. Import when it has ended.")
     else:
-        _open_dialog(ImportDialog(window, window.jobs, before, last_folder(window.settings), apply), paths)
+        _open_dialog(window, before, paths, apply)
 
 
 def open_model(window: Window, path: Path, crs: str | None = None) -> None:
@@ -111,7 +109,12 @@ def _choose_model(window: Window) -> None:
     question.open()
 
 
-def _open_dialog(dialog: ImportDialog, paths: Sequence[Path]) -> None:
+def _open_dialog(
+    window: Window, project: Project | None, paths: Sequence[Path], on_done: Callable[[Imported, str], None]
+) -> None:
+    from reclaimed_planner.app.importing.dialog import ImportDialog  # its readers stay off the start-up path
+
+    dialog = ImportDialog(window, window.jobs, project, last_folder(window.settings), on_done)
     dialog.add_files(paths)
     dialog.open()
 

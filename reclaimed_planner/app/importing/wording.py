@@ -5,7 +5,7 @@ import re
 _ADVICE = {
     "--column": "Choose it under Columns",
     "--unit": "Choose the unit when you import",
-    "--crs": "Give the coordinate system when you import from the File menu",
+    "--crs": "Type it under Coordinate system, for the roads",
     "--layer-crs": "Type its system under Coordinate system",
     "--encoding": "Choose the right one under Encoding",
     "--decimal": "Choose the mark under Decimal mark",
