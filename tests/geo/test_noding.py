@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from reclaimed_planner import evaluate_plan, make_plan, put_plan
-from reclaimed_planner.planning.reach import find_reach
+from reclaimed_planner.files.reading.inspection import inspect_project
 from tests.towns import settings_with, town
 
 MAIN = [(0, 0), (100, 0)]
@@ -22,13 +22,13 @@ def tight(project):
 def test_a_near_miss_is_joined_and_counted():
     project = tight(town([MAIN, [(50, 0.05), (50, 80)]], [(50, 90)]))
     assert planned(project).length_m == pytest.approx(10 + 50 + 80 + 10)
-    assert find_reach(project).notes == ("Joined 1 road end to a road within 0.50 m.",)
+    assert [remark.text for remark in inspect_project(project)] == ["Joined 1 road end to a road within 0.50 m."]
 
 
 def test_a_gap_beyond_the_tolerance_stays_open():
     project = tight(town([MAIN, [(50, 0.6), (50, 80)]], [(50, 90)]))
     assert planned(project).unserved == ("C1",)
-    assert find_reach(project).out_of_reach == ("C1",)
+    assert inspect_project(project)[-1].text.endswith("will not serve C1.")
 
 
 @pytest.mark.parametrize(("kind", "unserved"), [("forbidden", ("C1",)), ("bridge", ("C1",)), ("tunnel", ("C1",))])

@@ -192,7 +192,10 @@ def _centre(roads: Table, xy: Floats, source: str, asked: str | None) -> XY:
 
 def _check_near(table: Table, xy: Floats, owner: Ints, crs: str | None, frame: Frame, findings: Findings) -> None:
     source = table.layer.source
-    apart, mirrored = frame.distances_m(xy, crs), frame.distances_m(xy[:, ::-1], crs)
+    apart = frame.distances_m(xy, crs)
+    if apart.max() <= _NEAR_M:
+        return
+    mirrored = frame.distances_m(xy[:, ::-1], crs)
     axes = "longitude and latitude" if is_geographic(crs) else "x (east) and y (north)"
     outside = apart.min() > FAR_M or (len(xy) >= _FEWEST_FOR_A_PATTERN and apart.min() > _NEAR_M)
     if outside and np.median(mirrored) <= (FAR_M if apart.min() > FAR_M else 0):
