@@ -76,7 +76,7 @@ class Regulator:
     pipe: str
     year: int
     setting_m: float | None = None
-    """The pressure that a valve lets through, or the head that a booster adds. `None` lets a booster follow the plan."""
+    """The pressure that a valve lets through, or the head that a booster adds. With `None` it follows the plan."""
     existing: bool = False
 
 

@@ -12,6 +12,7 @@ from reclaimed_planner.model.plan import Pipe, Plan, Regulator
 from reclaimed_planner.model.roads import Roads
 from reclaimed_planner.model.settings import Settings
 from reclaimed_planner.model.sites import Area, Customer, Plant, Site
+from reclaimed_planner.model.study import Study
 from reclaimed_planner.model.terrain import Terrain
 
 
@@ -33,6 +34,7 @@ class Project:
     """From oldest to newest."""
     existing: tuple[Pipe, ...] = ()
     """The pipes in the ground, with which every new plan begins."""
+    studies: tuple[Study, ...] = ()
 
     @cached_property
     def sites(self) -> Mapping[str, Site]:
@@ -78,3 +80,9 @@ class Project:
             if plan.name == name:
                 return plan
         raise InputError(f"There is no plan {name!r}. The plans are {', '.join(repr(p.name) for p in self.plans)}.")
+
+    def study(self, name: str) -> Study:
+        for study in self.studies:
+            if study.name == name:
+                return study
+        raise InputError(f"There is no study {name!r}.")

@@ -10,6 +10,8 @@ from reclaimed_planner.model.arrays import XY
 from reclaimed_planner.model.plan import Pipe, Plan, regulator_problems
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.sites import Site, site_problems
+from reclaimed_planner.model.study import Study
+from reclaimed_planner.studies.kind import KINDS
 
 _MOST_GAP_M = 0.5
 
@@ -35,7 +37,17 @@ def project_faults(project: Project, plan_table: Callable[[int, str], str]) -> I
             yield "plans", (row, "pinned_head_m", "a pump head cannot be negative")
         yield from ((plan_table(row, "pipes"), fault) for fault in _pipe_faults(plan.pipes))
         yield from ((plan_table(row, "regulators"), fault) for fault in _regulator_faults(plan))
+    yield from (("studies", fault) for fault in _study_faults(project.studies))
     yield from (("existing", fault) for fault in _pipe_faults(project.existing))
+
+
+def _study_faults(studies: Sequence[Study]) -> Iterator[Fault]:
+    yield from _repeats([study.name for study in studies], "name", set())
+    for row, study in enumerate(studies):
+        if study.kind not in KINDS:
+            yield row, "kind", f"must be one of {', '.join(KINDS)}, not {study.kind!r}"
+        if not study.has_tables:
+            yield row, "inputs_json", "must be a JSON object of settings and lists of rows"
 
 
 def _repeats(names: Sequence[str], column: str, seen: set[str]) -> Iterator[Fault]:

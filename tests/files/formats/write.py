@@ -15,6 +15,7 @@ from reclaimed_planner.model.plan import Pipe, Plan, Regulator, Route
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.roads import Roads
 from reclaimed_planner.model.sites import Area, Customer, Plant
+from reclaimed_planner.model.study import Study
 from reclaimed_planner.model.terrain import Terrain
 
 
@@ -68,6 +69,9 @@ def invented_project():
             Plan("Empty"),
         ),
         existing=(old,),
+        studies=(
+            Study.of("立地", "siting", {"settings": {"money": "円"}, "districts": [{"id": "北区", "sewage": "?"}]}),
+        ),
     )
 
 

@@ -1,0 +1,36 @@
+"""A study as a project keeps it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+Cells = dict[str, Any]
+"""Each table's name with its list of rows, and "settings" with a single row. A row maps columns to values."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """Its inputs are kept as they were typed, so that a study which is half filled in can be saved."""
+
+    name: str
+    kind: str
+    inputs_json: str = "{}"
+
+    @classmethod
+    def of(cls, name: str, kind: str, cells: Mapping[str, Any]) -> Self:
+        return cls(name, kind, json.dumps(cells, ensure_ascii=False))
+
+    @property
+    def cells(self) -> Cells:
+        """A copy, which may be changed."""
+        return dict(json.loads(self.inputs_json))
+
+    @property
+    def has_tables(self) -> bool:
+        """Whether the inputs have the shape of `Cells`, whatever their values."""
+        try:
+            tables = [[rows] if name == "settings" else rows for name, rows in json.loads(self.inputs_json).items()]
+        except (ValueError, AttributeError):
+            return False
+        return all(isinstance(rows, list) and all(isinstance(row, dict) for row in rows) for rows in tables)

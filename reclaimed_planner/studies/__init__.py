@@ -1,0 +1,1 @@
+"""Four planning studies that decide on the plants themselves. See docs/studies.md."""

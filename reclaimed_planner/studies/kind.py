@@ -1,0 +1,83 @@
+"""What every kind of study provides."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, Generic, Literal, TypeVar
+
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.progress import Progress, ignore_progress
+from reclaimed_planner.model.study import Study
+from reclaimed_planner.studies.schema import Fault, from_cells, raise_faults, to_cells
+
+KINDS = {
+    "siting": "Which districts get secondary and advanced plants",
+    "allocation": "Which plant takes each district's sewage",
+    "process": "Which treatment units a plant uses",
+    "expansion": "When and where to build along a river",
+    "treatment": "The cheapest treatment train that meets its targets all year",
+}
+"""Each is a package here with a `KIND`, loaded only when it is wanted."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyResult:
+    """Each kind adds its own figures and tables."""
+
+    status: Literal["optimal", "feasible", "infeasible", "stopped"]
+    """"optimal" is proved to within `gap`. "feasible" has no such proof, and "stopped" ended with no answer."""
+    cost: float | None = None
+    gap: float | None = None
+    """The most that any other answer could save, as a share of the cost."""
+    decision: str = ""
+    """A few words that tell this answer from others, such as the sites chosen."""
+    causes: tuple[str, ...] = ()
+    """For an infeasible study, which limits cannot be met."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def feasible(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+
+_Inputs = TypeVar("_Inputs")
+
+
+@dataclass(frozen=True)
+class Kind(Generic[_Inputs]):
+    inputs: type[_Inputs]
+    cost_unit: str
+    """May name a text setting in braces."""
+    check: Callable[[_Inputs], Iterable[Fault]]
+    """For what is wrong between cells. Each cell has been checked on its own."""
+    solve: Callable[[_Inputs, Progress], StudyResult]
+    """When the progress raises `Cancelled`, it returns its best answer so far, or lets that pass if it has none."""
+
+
+def kind_of(name: str) -> Kind[Any]:
+    if name not in KINDS:
+        raise InputError(f"There is no study {name!r}. The studies are {', '.join(KINDS)}.")
+    kind: Kind[Any] = import_module(f"reclaimed_planner.studies.{name}").KIND
+    return kind
+
+
+def examine(study: Study) -> tuple[Any, list[Fault]]:
+    """The typed inputs, which may be used only if there is no fault."""
+    kind = kind_of(study.kind)
+    inputs, faults = from_cells(kind.inputs, study.cells)
+    return inputs, faults or list(kind.check(inputs))
+
+
+def inputs_of(study: Study) -> Any:
+    inputs, faults = examine(study)
+    raise_faults(faults, study.name)
+    return inputs
+
+
+def study_of(name: str, kind: str, inputs: Any) -> Study:
+    return Study.of(name, kind, to_cells(inputs))
+
+
+def run_study(study: Study, *, progress: Progress = ignore_progress) -> StudyResult:
+    """Bad input raises an `InputError` that names each table, row and column. An infeasible study does not raise."""
+    return kind_of(study.kind).solve(inputs_of(study), progress)
