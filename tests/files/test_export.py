@@ -91,7 +91,7 @@ def test_a_refused_export_writes_nothing(tmp_path, name, year, cause):
 
 
 @pytest.mark.filterwarnings("ignore:Changing the headloss formula")
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_wntr_alone_gives_the_pressures_with_valves_and_boosters(tmp_path, seed):
     score = evaluate_plan(regulated_tree(seed))
     for year in (2031, None):

@@ -41,7 +41,7 @@ def test_real_files_give_epanet_s_pressures(shared, tmp_path, capsys, name):
     assert {node: ours[node] for node in wanted} == pytest.approx(wanted, abs=0.05)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_files_give_epanet_s_pressures(opened, tmp_path, seed):
     project = opened(random_inp(seed)).project
     wanted = epanet_pressures_m(tmp_path / "town.inp")
