@@ -163,10 +163,10 @@ def _by_cost(score: Score, column: int, theme: MapTheme, peers: Sequence[Score] 
     """Grey until `cost_to_serve` has been through the score. A pipe that one customer alone needs takes its colour."""
     units, found, own = Units(score.project.settings), known_cost_to_serve(score), _costs_per_m3(score)
     title = f"To serve ({units.label('money_per_volume')})"
-    if np.isnan(own).all():
+    every = units.shown("money_per_volume", np.concatenate([_costs_per_m3(each) for each in peers or [score]]))
+    if np.isnan(every).all():
         entry = LegendEntry("No figures" if found else "Working it out…", theme.muted)
         return Colouring(title, (entry,), np.zeros(len(score.plan.pipes), np.int64), np.zeros(len(own), np.int64))
-    every = units.shown("money_per_volume", np.concatenate([_costs_per_m3(each) for each in peers or [score]]))
     # Costs are skewed, so equal steps would put nearly everybody in the first class.
     breaks = np.unique([float(f"{value:.2g}") for value in np.nanpercentile(every, [25, 50, 75, 90])])
     entries = tuple(map(LegendEntry, _class_labels(breaks), spread_colours(theme.ramp, len(breaks) + 1)))
