@@ -87,8 +87,8 @@ def _with_table(project: Project, table: Table, replace_old: bool, findings: Fin
         findings.raise_problems()
         if project.plans:
             findings.notes.append("Plans that were made before keep the existing pipes that they began with.")
-        base = replace(project, existing=()) if replace_old else project
-        return replace(project, existing=lines.make_existing(table, base, findings))
+        base = replace(project, existing=(), existing_regulators=()) if replace_old else project
+        return replace(base, existing=lines.make_existing(table, base, findings))
     return _with_sites(project, table, replace_old, findings)
 
 

@@ -58,6 +58,7 @@ def project_from_inp(path: str | Path, *, crs: str | None = None, settings: str 
         customers=tuple(_junctions(model, drawing)),
         plans=(plan,),
         existing=plan.pipes,
+        existing_regulators=plan.regulators,
     )
     notes = (
         *given.notes,

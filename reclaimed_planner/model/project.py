@@ -34,6 +34,8 @@ class Project:
     """From oldest to newest."""
     existing: tuple[Pipe, ...] = ()
     """The pipes in the ground, with which every new plan begins."""
+    existing_regulators: tuple[Regulator, ...] = ()
+    """The valves and boosters on those pipes."""
     studies: tuple[Study, ...] = ()
 
     @cached_property
@@ -41,18 +43,6 @@ class Project:
         """Plants, then customers, by id."""
         both: tuple[Site, ...] = (*self.plants, *self.customers)
         return {site.id: site for site in both}
-
-    @property
-    def existing_regulators(self) -> tuple[Regulator, ...]:
-        """The valves and boosters in the ground, as the oldest plan that has each on an existing pipe has it."""
-        starts = {pipe.id: pipe.start for pipe in self.existing}
-        on_pipe: dict[str, Regulator] = {}
-        for plan in self.plans:
-            for each in plan.regulators:
-                is_new = all(each.id != other.id for other in on_pipe.values())
-                if each.existing and is_new and starts.get(each.pipe) == plan.pipe(each.pipe).start:
-                    on_pipe.setdefault(each.pipe, each)
-        return tuple(on_pipe.values())
 
     @property
     def area_ids(self) -> tuple[str, ...]:

@@ -7,11 +7,11 @@ declared with `table` is a tuple of rows, and a row is a frozen dataclass of `co
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, dataclass, field, fields
-from functools import cache
 from types import NoneType, UnionType
-from typing import Any, get_args, get_type_hints
+from typing import Any, get_args
 
 from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.hints import hints_of
 from reclaimed_planner.model.study import Cells
 
 SETTINGS = "settings"
@@ -76,26 +76,23 @@ def table(label: str, **more: Any) -> Any:
     return field(default=(), metadata={"table": {"label": label, **more}})
 
 
-@cache
 def columns_of(record: type) -> tuple[Column, ...]:
     def kind(hint: Any) -> Any:
         return next(each for each in get_args(hint) if each is not NoneType) if isinstance(hint, UnionType) else hint
 
-    hints, declared = get_type_hints(record), [each for each in fields(record) if "column" in each.metadata]
+    hints, declared = hints_of(record), [each for each in fields(record) if "column" in each.metadata]
     return tuple(
         Column(each.name, kind(hints[each.name]), each.default, **each.metadata["column"]) for each in declared
     )
 
 
-@cache
 def tables_of(record: type) -> tuple[Table, ...]:
-    hints, declared = get_type_hints(record), [each for each in fields(record) if "table" in each.metadata]
+    hints, declared = hints_of(record), [each for each in fields(record) if "table" in each.metadata]
     return tuple(Table(each.name, get_args(hints[each.name])[0], **each.metadata["table"]) for each in declared)
 
 
-def unit_of(column: Column, inputs: Any) -> str:
-    texts = {each.name: getattr(inputs, each.name) for each in columns_of(type(inputs)) if each.kind is str}
-    return column.unit.format_map(texts)
+def unit_text(unit: str, inputs: Any) -> str:
+    return unit.format_map(vars(inputs))
 
 
 def to_cells(record: Any) -> Cells:

@@ -64,6 +64,7 @@ def test_version_1_opens_whole():
         ("B1", "booster", "E1", 1998, None, True),
     ]
     assert (project.existing, empty.pipes, empty.regulators) == (plan.pipes[:1], (), ())
+    assert project.existing_regulators == plan.regulators[1:]
     assert values(project.studies, "name kind cells") == [
         ("立地", "siting", {"settings": {"money": "円"}, "districts": [{"id": "北区", "sewage": "?"}]})
     ]

@@ -60,7 +60,10 @@ def test_size_and_year_of_a_parallel_pipe_equal_enumeration_in_epanet(formula):
     sizes = (PipeSize(50, 90), PipeSize(80, 110), PipeSize(150, 180))
     settings = settings_with(catalogue=sizes, horizon={"years": 6}, hydraulics={"formula": formula})
     old = old_pipe("E", "W", "A", [(0, 0), (2000, 0)], 100.0)
-    onward = (old_pipe("F", "A", "B", [(2000, 0), (2010, 0)], 300.0), old_pipe("G", "A", "C", [(2000, 0), (2000, 9)], 300))
+    onward = (
+        old_pipe("F", "A", "B", [(2000, 0), (2010, 0)], 300.0),
+        old_pipe("G", "A", "C", [(2000, 0), (2000, 9)], 300),
+    )
     customers = Customer("A", 2000, 0, 300.0), Customer("B", 2010, 0, 250.0, 2029), Customer("C", 2000, 9, 500.0, 2031)
     project = Project(settings=settings, plants=(Plant("W", 0, 0),), customers=customers)
     plan = Plan("Old", pipes=(old, *onward))

@@ -4,9 +4,10 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, fields
-from functools import cache
 from types import NoneType, UnionType
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Any, get_args, get_origin
+
+from reclaimed_planner.model.hints import hints_of
 
 _SQL_TYPES = {str: "TEXT", float: "REAL", int: "INTEGER", bool: "BOOLEAN"}
 _WORDS = {str: "text", float: "a number", int: "a whole number", bool: "true or false"}
@@ -38,12 +39,6 @@ class Column:
                 raise ValueError("needs a value")
             return self.blank
         return _scalar(self.kind, cell) if self.kind in _SQL_TYPES else _mapping(self.kind, cell)
-
-
-@cache
-def hints_of(record: type) -> dict[str, Any]:
-    hints = get_type_hints(record)
-    return {field.name: hints[field.name] for field in fields(record)}
 
 
 def columns_of(record: type, leaving: set[str]) -> list[Column]:

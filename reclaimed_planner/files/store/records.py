@@ -13,9 +13,10 @@ import numpy as np
 import shapely
 from shapely import MultiPolygon, Polygon
 
-from reclaimed_planner.files.store.columns import Column, columns_of, hints_of
+from reclaimed_planner.files.store.columns import Column, columns_of
 from reclaimed_planner.files.store.geopackage import GEOMETRY_COLUMN, Sheet, from_blobs, read_columns
 from reclaimed_planner.model.arrays import Bools, Floats, Objects
+from reclaimed_planner.model.hints import hints_of
 from reclaimed_planner.model.plan import Route
 from reclaimed_planner.model.roads import Roads
 

@@ -39,6 +39,8 @@ def project_faults(project: Project, plan_table: Callable[[int, str], str]) -> I
         yield from ((plan_table(row, "regulators"), fault) for fault in _regulator_faults(plan))
     yield from (("studies", fault) for fault in _study_faults(project.studies))
     yield from (("existing", fault) for fault in _pipe_faults(project.existing))
+    in_the_ground = Plan("", pipes=project.existing, regulators=project.existing_regulators)
+    yield from (("existing_regulators", fault) for fault in _regulator_faults(in_the_ground))
 
 
 def _study_faults(studies: Sequence[Study]) -> Iterator[Fault]:
@@ -63,7 +65,7 @@ def _regulator_faults(plan: Plan) -> Iterator[Fault]:
     for row, regulator in enumerate(plan.regulators):
         yield from ((row, *problem) for problem in regulator_problems(regulator))
         if regulator.pipe not in plan.pipe_index:
-            yield row, "pipe", f"the plan has no pipe {regulator.pipe!r}"
+            yield row, "pipe", f"there is no pipe {regulator.pipe!r}"
 
 
 def _pipe_faults(pipes: Sequence[Pipe]) -> Iterator[Fault]:

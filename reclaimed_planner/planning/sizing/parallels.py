@@ -36,7 +36,7 @@ def parallel_options(duty: Duty, nodes: Ints) -> Parallels:
     old = network.bore_m[pipe, None], network.roughness[pipe, None]
     alone = loss_per_m(settings.hydraulics.formula, flow, *old)
     copes = _within_limits(settings, flow, old[0], alone)
-    overloaded = ~copes.all(axis=1)
+    overloaded = np.asarray(~copes.all(axis=1))
     rows = np.flatnonzero(overloaded | (alone[:, -1] * network.length_m[pipe] > _NOT_WORTH_SAVING_M))
 
     bores, roughnesses = (each[:, None] for each in catalogue_hydraulics(settings))
@@ -45,9 +45,9 @@ def parallel_options(duty: Duty, nodes: Ints) -> Parallels:
     fits = _within_limits(settings, kept_flow, own[0], slope) & _within_limits(
         settings, total - kept_flow, bores, slope
     )
-    fits = fits.all(axis=2)
+    fits = np.asarray(fits.all(axis=2))
     fits[~fits.any(axis=1), bores.argmax()] = True
-    in_time = np.cumsum(~copes[rows], axis=1) - ~copes[rows] == 0
+    in_time: Bools = np.cumsum(~copes[rows], axis=1) - ~copes[rows] == 0
     years = _thinned((np.diff(flow[rows], axis=1, prepend=0.0) > 1e-12) & in_time, len(bores))
     place, size, year = np.nonzero(fits[:, :, None] & years[:, None, :])
     row, prices = rows[place], np.array([each.price_per_m for each in settings.catalogue])

@@ -156,8 +156,8 @@ def _with_parallels(duty: Duty, nodes: Ints, options: Options, may_double: Bools
         return options
     more = parallel_options(duty, nodes[local])
     stays = ~np.isin(options.node, local[more.overloaded])
-    pairs = zip(fields(options), (local[more.row], more.size, more.year, more.cost, more.loss_m), strict=True)
-    return Options(*(np.concatenate([getattr(options, column.name)[stays], new]) for column, new in pairs))
+    added = Options(local[more.row], more.size, more.year, more.cost, more.loss_m)
+    return Options(*(np.concatenate([getattr(options, c.name)[stays], getattr(added, c.name)]) for c in fields(added)))
 
 
 def _without_dominated(options: Options) -> Options:

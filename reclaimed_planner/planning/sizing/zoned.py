@@ -44,6 +44,8 @@ class Terms:
     """For a metre of a booster's head, should that year set its power."""
     step_cost: Floats
     """By node, the fixed cost of a booster and of a valve."""
+    has_level: Bools
+    """Whether the ground is known at the top of the node's pipe. A valve's setting means nothing without it."""
     most_pump_m: Floats
     most_boost_m: float
 
@@ -61,6 +63,7 @@ def zone_terms(duty: Duty, problem: Problem) -> Terms:
         boost_cost=cost_per_m_of_head(settings, network.forest.sum_below(network.at_nodes(customers.mean_m3d))[nodes]),
         power_cost=kw_per_m_of_head(settings, duty.flow_m3s[nodes]) * share * prices.booster_price_per_kw,
         step_cost=share * [prices.booster_price, prices.valve_price],
+        has_level=~np.isnan(network.level_m[network.forest.parent[nodes]]),
         most_pump_m=np.where(np.isnan(pinned), network.plants.max_head_m[plant], pinned),
         most_boost_m=settings.pumps.max_head_m,
     )
@@ -169,7 +172,7 @@ class ZonedModel:
             return self._add_valve(own, step, works, statics)
         least, most = (0.0, self.terms.most_boost_m) if is_free else (step.setting_m,) * 2
         costs = self.terms.boost_cost[step.node], self.terms.power_cost[step.node]
-        boost = self._add_pump(*costs, least * works, most * works)
+        boost = self._add_pump(*costs, np.where(works, least, 0.0), np.where(works, most, 0.0))
         for terms in (lifts, statics):
             self.programme.add_rows(np.zeros(len(years)), 0, *terms, (years, boost, -1))
         return None

@@ -65,7 +65,8 @@ class _Placing:
     def _surcharges(self, node: int) -> Floats:
         if node in self.given:
             return np.where(np.arange(3) == self.given[node], 0.0, np.inf)
-        return np.append(0.0, self.terms.step_cost[node])
+        booster, valve = self.terms.step_cost[node]
+        return np.array([0.0, booster, valve if self.terms.has_level[node] else np.inf])
 
     def _choices(self, node: int, table: Floats) -> list[Floats]:
         """The least cost of the node's pipe and all beyond it, for each state at its top and each choice."""

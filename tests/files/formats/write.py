@@ -69,6 +69,7 @@ def invented_project():
             Plan("Empty"),
         ),
         existing=(old,),
+        existing_regulators=regulators[1:],
         studies=(
             Study.of("立地", "siting", {"settings": {"money": "円"}, "districts": [{"id": "北区", "sewage": "?"}]}),
         ),
