@@ -151,7 +151,7 @@ def _figures(score: Score) -> dict[str, str]:
         "Cost of water": units.text("money_per_volume", score.cost_per_m3),
         "Energy": units.text("energy", score.energy_kwh),
         "CO2": units.text("co2", score.co2_kg),
-        "Pipe length": units.text("distance", score.length_m),
+        "New pipe": units.text("distance", score.new_length_m),
         "Least pressure": units.text("pressure", score.least_pressure_m),
         **{f"Highest head at {plant}": units.text("head", head) for plant, head in heads.items()},
         "EPANET, every year": "agrees" if score.epanet and score.epanet.agrees else "DISAGREES",

@@ -47,6 +47,7 @@ def summary_record(score: Score) -> Record:
         "energy_kwh": score.energy_kwh,
         "co2_kg": score.co2_kg,
         "length_m": score.length_m,
+        "new_length_m": score.new_length_m,
         "lower_bound": score.lower_bound,
         "gap": score.gap,
         "bound_holds_for": None if score.lower_bound is None else "this layout",

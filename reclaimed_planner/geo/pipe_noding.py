@@ -7,7 +7,6 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from reclaimed_planner.geo.groups import connected_groups
 from reclaimed_planner.geo.segments import lengths_of
@@ -32,6 +31,8 @@ def node_lines(lines: Objects, tolerance_m: float) -> tuple[list[Piece], Floats]
 
     A line that is no longer than the gaps that are closed leaves no piece.
     """
+    from scipy.spatial import KDTree  # slow to import, and the window starts without it
+
     tolerance_m = max(tolerance_m, _LEAST_M)
     cuts = _cuts(lines, tolerance_m)
     paths = [(row, xy) for row, line in enumerate(lines) for xy in _split(line, cuts.get(row, ()))]
@@ -63,6 +64,8 @@ def attach_pipes(pipes: Sequence[Pipe], sites: Mapping[str, Site], tolerance_m: 
     names = {name: name for name in places if name in sites and math.dist(places[name], sites[name].xy) <= tolerance_m}
     free = {site.xy: site.id for site in reversed(list(sites.values())) if site.id not in names}  # plants win a tie
     if free and (loose := [name for name in places if name not in names]):
+        from scipy.spatial import KDTree
+
         gaps, nearest = np.atleast_1d(*KDTree(list(free)).query(np.array([places[name] for name in loose])))
         ids = list(free.values())
         names |= {name: ids[row] for name, gap, row in zip(loose, gaps, nearest, strict=True) if gap <= tolerance_m}

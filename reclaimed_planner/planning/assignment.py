@@ -51,8 +51,8 @@ def customers_to_serve(project: Project) -> list[Customer]:
     return [c for c in project.customers if not c.excluded and (c.start_year or last_year) <= last_year]
 
 
-def kept_by_plant(project: Project, plan: Plan) -> dict[str, list[Pipe]]:
-    """Each pipe goes with the plant that is nearest along the pipes, or if none is, nearest to its piece of network."""
+def kept_by_plant(project: Project, plan: Plan, base: Plan | None) -> dict[str, list[Pipe]]:
+    """Each pipe goes with the plant that is nearest along the pipes, or that fed it in `base`, or else is nearest."""
     kept: dict[str, list[Pipe]] = {plant.id: [] for plant in project.plants}
     if not plan.pipes:
         return kept
@@ -62,6 +62,11 @@ def kept_by_plant(project: Project, plan: Plan) -> dict[str, list[Pipe]]:
     source = dijkstra(graph, False, np.arange(plants), return_predecessors=True, min_only=True)[2]
     group, gap_m = connected_groups(count, start, end), np.full((count, plants), np.inf)
     np.minimum.at(gap_m, group, np.hypot(*(network.node_xy[:, None] - network.node_xy[:plants]).transpose(2, 0, 1)))
+    if base is not None:
+        before = build_network(project, base)
+        fed_by = dict(zip(before.node_ids, before.forest.plant.tolist(), strict=True))
+        feeder = np.array([fed_by.get(node, -1) for node in network.node_ids])
+        gap_m[group[feeder >= 0], feeder[feeder >= 0]] = -1.0
     plant_of = np.where(source >= 0, source, gap_m.argmin(axis=1)[group])
     for pipe, a, b in zip(network.plan.pipes, start.tolist(), end.tolist(), strict=True):
         if plant_of[a] == plant_of[b]:  # one that joins two plants' shares is of no use to either tree

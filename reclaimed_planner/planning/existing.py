@@ -50,7 +50,7 @@ def with_taps(project: Project, plan: Plan) -> Plan:
         for row, at_m in zip(line.tolist(), along_m.tolist(), strict=True):
             taps.setdefault(row, []).append(at_m)
     cuts = {pipes[row].id: _spaced(np.sort(each), pipes[row].route.length_m) for row, each in taps.items()}
-    return cut_pipes(project, plan, cuts)
+    return reattach(cut_pipes(project, plan, cuts), project.sites)
 
 
 def without_spare_taps(project: Project, plan: Plan) -> Plan:

@@ -51,7 +51,7 @@ def make_plan(
     watch, first = Watch(progress, time_limit_s), part_of(progress, 0, 0.3 if method == "optimal" else 1)
     first(0.0, "Connecting customers to the roads")
     stays = with_taps(project, staying(project, base))
-    kept = kept_by_plant(project, stays)
+    kept = kept_by_plant(project, stays, base)
     if assignment == AUTO:
         districts, chosen = choose_districts(project, kept, watch, part_of(first, 0.05, 0.7))
     else:

@@ -8,7 +8,7 @@ import pytest
 
 from reclaimed_planner import evaluate_plan, make_plan, put_plan, size_pipes
 from reclaimed_planner.scoring.score import score_plan
-from tests.cases import porto_alegre
+from tests.cases import monaco, porto_alegre
 from tests.towns import grid_town, random_tree, settings_with
 
 
@@ -32,6 +32,11 @@ def test_optimal_plan_of_a_real_city(shared):
     score, seconds = timed_plan(porto_alegre(shared), method="optimal")
     assert score.lcc <= 0.99 * 8.275e6
     assert seconds <= 30
+
+
+def test_pressure_zones_in_real_hills(shared):
+    for project in (porto_alegre(shared, customers="customers-hills.csv"), monaco(shared)):
+        assert timed_plan(project, method="optimal")[0].plan.regulators
 
 
 def test_optimal_plan_of_the_example(example):

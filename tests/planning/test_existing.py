@@ -134,3 +134,10 @@ def test_the_least_capital_cost_of_jaltantra_s_sample(shared):
     assert score.feasible
     assert score.costs.pipe_capital.sum() == pytest.approx(13_347_631, rel=0.005)
     assert [pipe.diameter_mm for pipe in parallel_pipes(score.plan)] == [63]
+
+
+def test_a_customer_who_stands_on_a_main_needs_no_new_pipe():
+    project = street_with_a_main(150.0, 100.0)
+    score = planned(replace(project, customers=(replace(project.customers[0], y=3.0),)))
+    assert score.feasible
+    assert score.construction_cost == 0
