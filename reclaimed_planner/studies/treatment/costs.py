@@ -1,0 +1,44 @@
+"""What a design costs, in millions."""
+
+import math
+
+from reclaimed_planner.studies.treatment.inputs import TreatmentInputs
+from reclaimed_planner.studies.treatment.train import Design, days_of, flows_of
+
+UNITS = ("Raw reservoir", "Biological contactor", "Conventional plant", "Ozone", "Activated carbon")
+
+
+class Prices:
+    """Lists of costs are in the order of `UNITS`."""
+
+    def __init__(self, inputs: TreatmentInputs) -> None:
+        volumes_m3, flows_m3h = days_of(inputs) * flows_of(inputs), flows_of(inputs) / 24
+        self._inputs, self.volume_m3 = inputs, float(volumes_m3.sum())
+        scale = float(volumes_m3 @ flows_m3h**inputs.conventional_operation_exponent) / self.volume_m3
+        self._conventional_per_m3 = inputs.conventional_operation * scale
+
+    def construction(self, design: Design) -> list[float]:
+        given, dose = self._inputs, design.ozone_dose
+        costs = (
+            given.reservoir_capital * (design.reservoir_m3 / 1000) ** given.reservoir_capital_exponent,
+            given.biological_capital * design.surface_m2**given.biological_capital_exponent,
+            given.conventional_capital + given.conventional_capital_per_flow * given.peak_flow_m3h,
+            given.ozone_capital + given.ozone_capital_per_dose * dose if dose > 0 else 0.0,
+            given.carbon_capital * math.exp(given.carbon_capital_growth * design.contact_min / 60),
+        )
+        return [cost * given.price_factor for cost in costs]
+
+    def operation(self, design: Design) -> list[float]:
+        """A year's."""
+        given, dose, washed = self._inputs, design.ozone_dose, self._inputs.wash_water_factor
+        per_m3 = (
+            0.0,
+            washed * given.biological_operation * design.surface_m2**given.biological_operation_exponent,
+            washed * self._conventional_per_m3,
+            given.ozone_operation + given.ozone_operation_per_dose * dose if dose > 0 else 0.0,
+            given.carbon_operation * math.exp(given.carbon_operation_growth * design.contact_min / 60),
+        )
+        return [cost * given.price_factor * self.volume_m3 / 1e6 for cost in per_m3]
+
+    def yearly(self, design: Design) -> float:
+        return self._inputs.capital_charge * sum(self.construction(design)) + sum(self.operation(design))
