@@ -25,6 +25,12 @@ class Watch:
             except Cancelled:
                 self.cancelled = True
 
+    def relay(self, done: float, doing: str) -> None:
+        """A callback for work that stops by itself. `cancelled` then tells whether it was cut short by the user."""
+        self.report(done, doing)
+        if self.time_used >= 1:
+            raise Cancelled
+
     @property
     def time_used(self) -> float:
         """As a share of the limit; infinite once cancelled."""

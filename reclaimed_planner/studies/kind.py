@@ -6,8 +6,9 @@ from importlib import import_module
 from typing import Any, Generic, Literal, TypeVar
 
 from reclaimed_planner.model.errors import InputError
-from reclaimed_planner.model.progress import Progress, ignore_progress
+from reclaimed_planner.model.progress import Cancelled, Progress, ignore_progress
 from reclaimed_planner.model.study import Study
+from reclaimed_planner.planning.watch import Watch
 from reclaimed_planner.studies.schema import Fault, from_cells, raise_faults, to_cells
 
 KINDS = {
@@ -78,6 +79,15 @@ def study_of(name: str, kind: str, inputs: Any) -> Study:
     return Study.of(name, kind, to_cells(inputs))
 
 
-def run_study(study: Study, *, progress: Progress = ignore_progress) -> StudyResult:
-    """Bad input raises an `InputError` that names each table, row and column. An infeasible study does not raise."""
-    return kind_of(study.kind).solve(inputs_of(study), progress)
+def run_study(study: Study, *, time_limit_s: float | None = None, progress: Progress = ignore_progress) -> StudyResult:
+    """Solve a study. At the time limit, or when the progress raises `Cancelled`, the best answer so far is returned.
+
+    Bad input raises an `InputError` that names each table, row and column. An infeasible study does not raise.
+    """
+    watch = Watch(progress, time_limit_s)
+    try:
+        return kind_of(study.kind).solve(inputs_of(study), watch.relay)
+    except Cancelled:
+        if watch.cancelled:
+            raise
+        return StudyResult(status="stopped", notes=("The time ran out before an answer was found.",))

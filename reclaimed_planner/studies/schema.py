@@ -7,6 +7,7 @@ declared with `table` is a tuple of rows, and a row is a frozen dataclass of `co
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, dataclass, field, fields
+from functools import cache
 from types import NoneType, UnionType
 from typing import Any, get_args
 
@@ -76,6 +77,7 @@ def table(label: str, **more: Any) -> Any:
     return field(default=(), metadata={"table": {"label": label, **more}})
 
 
+@cache
 def columns_of(record: type) -> tuple[Column, ...]:
     def kind(hint: Any) -> Any:
         return next(each for each in get_args(hint) if each is not NoneType) if isinstance(hint, UnionType) else hint
@@ -93,6 +95,12 @@ def tables_of(record: type) -> tuple[Table, ...]:
 
 def unit_text(unit: str, inputs: Any) -> str:
     return unit.format_map(vars(inputs))
+
+
+def typed_unit(unit: str, record: type, settings: Mapping[str, Any]) -> str:
+    """As `unit_text`, for settings as they were typed, which may not be valid."""
+    defaults = {each.name: "" if each.default in (MISSING, None) else each.default for each in columns_of(record)}
+    return unit.format_map(defaults | {name: value for name, value in settings.items() if value not in (None, "")})
 
 
 def to_cells(record: Any) -> Cells:
@@ -119,11 +127,12 @@ def from_cells(record: type, cells: Mapping[str, Any]) -> tuple[Any, list[Fault]
             faults.append(Fault(name, None, "", f"needs a list of at least {max(each.fewest, 1)} rows"))
             given = []
         rows[name] = [_read_row(each.columns, row, name, place, faults) for place, row in enumerate(given)]
+    ids = {name: {row.get("id") for row in rows[name]} for name in rows}
     for name, each in tables.items():
         faults += _repeats(each, rows[name])
         for place, row in enumerate(rows[name]):
-            faults += (Fault(name, place, *problem) for problem in _dangling(each.columns, row, rows))
-    faults += (Fault(SETTINGS, None, *problem) for problem in _dangling(columns_of(record), values, rows))
+            faults += (Fault(name, place, *problem) for problem in _dangling(each.columns, row, ids))
+    faults += (Fault(SETTINGS, None, *problem) for problem in _dangling(columns_of(record), values, ids))
     if faults:
         return None, faults
     return record(**values, **{name: tuple(tables[name].row(**row) for row in rows[name]) for name in rows}), faults
@@ -191,8 +200,8 @@ def _repeats(each: Table, rows: list[dict[str, Any]]) -> Iterator[Fault]:
 
 
 def _dangling(
-    columns: tuple[Column, ...], row: Mapping[str, Any], rows: Mapping[str, list[dict[str, Any]]]
+    columns: tuple[Column, ...], row: Mapping[str, Any], ids: Mapping[str, set[Any]]
 ) -> Iterator[tuple[str, str]]:
     for each in columns:
-        if each.refers and (name := row.get(each.name)) and all(other.get("id") != name for other in rows[each.refers]):
+        if each.refers and (name := row.get(each.name)) and name not in ids[each.refers]:
             yield each.name, f"the table {each.refers} has no id {name!r}"

@@ -39,16 +39,21 @@ def read_delimited(path: Path, role: Role, options: ReadOptions) -> Layer:
     return _tabulate(path.name, list(_split(text, separator, path.name)), role, options, separator, notes)
 
 
-def read_workbook(path: Path, role: Role, options: ReadOptions) -> Layer:
+def read_sheets(path: Path) -> dict[str, list[_Row]]:
+    """Each sheet's rows, with their numbers."""
     try:
         data = read_bytes(path)
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_unzipped_size(path.name, sum(member.file_size for member in archive.infolist()))
-        sheets = _sheets(data)
+        return _sheets(data)
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of its zip and XML parsers through
         raise InputError(f"{path.name} is damaged, or is not an Excel workbook ({error}).") from error
+
+
+def read_workbook(path: Path, role: Role, options: ReadOptions) -> Layer:
+    sheets = read_sheets(path)
     known = {name: _find_header(rows, role, options)[1] for name, rows in sheets.items()}
     fitting = [name for name in sheets if known[name] == max(known.values())]
     name = choose_layer(path.name, list(sheets), fitting, role, options.layer)
@@ -132,8 +137,8 @@ def _tabulate(
         raise InputError(f"{source} is empty.")
     start = _find_header(rows, role, options)[0]
     header = rows[start][1]
-    body = [row for row in rows[start + 1 :] if row[1] != header and not _is_comment(row[1])]
-    if body and _is_total(body[-1][1]):
+    body = [row for row in rows[start + 1 :] if row[1] != header and not is_comment(row[1])]
+    if body and is_total(body[-1][1]):
         body.pop()
     if skipped := sorted({number for number, _ in rows} - {number for number, _ in (rows[start], *body)}):
         notes += (f"{source}: skipped as a title, comment, total or repeated header: row {listed(skipped)}.",)
@@ -163,11 +168,11 @@ def _columns(header: Sequence[Cell], body: list[Sequence[Cell]], width: int) -> 
     return columns
 
 
-def _is_total(cells: Sequence[Cell]) -> bool:
+def is_total(cells: Sequence[Cell]) -> bool:
     return next(as_text(cell) for cell in cells if cell not in (None, "")).casefold().rstrip(":") in _TOTALS
 
 
-def _is_comment(cells: Sequence[Cell]) -> bool:
+def is_comment(cells: Sequence[Cell]) -> bool:
     return isinstance(cells[0], str) and cells[0].startswith("#") and _width(cells) == 1
 
 

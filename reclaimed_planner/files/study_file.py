@@ -1,0 +1,135 @@
+"""A study's inputs as a TOML file or an XLSX workbook. docs/studies.md describes both."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from reclaimed_planner.files.atomic import replacing
+from reclaimed_planner.files.limits import check_features
+from reclaimed_planner.files.reading.cells import AmbiguousNumberError, as_flag, as_number, as_text, decimal_marks
+from reclaimed_planner.files.resources import resource_path
+from reclaimed_planner.files.study_source import StudySource, known_name
+from reclaimed_planner.files.study_toml import read_toml, toml_text
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.study import Cells, Study
+from reclaimed_planner.studies.kind import kind_of
+from reclaimed_planner.studies.schema import SETTINGS, Column, Fault, columns_of, from_cells, tables_of
+
+
+def read_study(kind: str, path: str | Path) -> Study:
+    """Read a .toml or .xlsx file into a study named after it, or raise an `InputError` that lists every fault."""
+    path, spec = Path(path), kind_of(kind)
+    if _is_workbook(path, (".xlsx", ".xlsm")):
+        from reclaimed_planner.files.study_sheets import read_sheets_of
+
+        source = read_sheets_of(spec.inputs, path)
+    else:
+        source = read_toml(spec.inputs, path)
+    check_features(path.name, sum(len(rows) for rows in source.cells.values() if isinstance(rows, list)))
+    cells, unread = _typed(spec.inputs, source.cells)
+    inputs, faults = from_cells(spec.inputs, cells)
+    explained = {replace(fault, cause="") for fault in unread}
+    faults = [*unread, *(f for f in faults if replace(f, cause="") not in explained and not source.explains(f))]
+    if not faults and not source.problems:
+        faults = list(spec.check(inputs))
+    if faults or source.problems:
+        order = list(cells)
+        faults.sort(key=lambda f: (order.index(f.table) if f.table in order else len(order), f.row or 0))
+        raise InputError(*source.problems, *(_message(path.name, source, fault) for fault in faults))
+    return Study.of(path.stem, kind, cells)
+
+
+def write_study(study: Study, path: str | Path) -> None:
+    """Write the inputs as .toml or .xlsx, as they were typed, even if they are not yet valid."""
+    is_workbook = _is_workbook(Path(path), (".xlsx",))
+    with replacing(path) as draft:
+        if is_workbook:
+            from reclaimed_planner.files.study_workbook import write_study_workbook
+
+            write_study_workbook(study, draft)
+        else:
+            draft.write_text(toml_text(study), encoding="utf-8", errors="replace")
+
+
+def example_study(kind: str) -> Study:
+    """The worked example of a kind: siting, allocation, process, expansion or treatment."""
+    return replace(read_study(kind, _example_path(kind)), name=f"{kind.capitalize()} example")
+
+
+def write_template(kind: str, path: str | Path) -> None:
+    """Write the example as a file to fill in. As TOML it keeps its comments, which say where its figures come from."""
+    study = example_study(kind)
+    if _is_workbook(Path(path), (".xlsx",)):
+        write_study(study, path)
+    else:
+        with replacing(path) as draft:
+            draft.write_bytes(_example_path(kind).read_bytes())
+
+
+def _example_path(kind: str) -> Path:
+    return resource_path("studies", f"{kind}.toml")
+
+
+def _is_workbook(path: Path, suffixes: Sequence[str]) -> bool:
+    if path.suffix.lower() not in (".toml", *suffixes):
+        raise InputError(f"{path.name}: a study is kept in a .toml file or an .xlsx workbook.")
+    return path.suffix.lower() != ".toml"
+
+
+def _message(file: str, source: StudySource, fault: Fault) -> str:
+    number = source.row_number(fault.table, fault.row, fault.column)
+    cause = re.sub(
+        r"^repeats row (\d+)", lambda m: f"repeats row {source.row_number(fault.table, int(m[1]) - 1)}", fault.cause
+    )
+    return f"{file}, {replace(fault, row=None if number is None else number - 1, cause=cause.rstrip('.'))}."
+
+
+def _typed(record: type, cells: Cells) -> tuple[Cells, list[Fault]]:
+    """In the schema's order, without blanks, and with each value in its column's type where it can be read so."""
+    faults: list[Fault] = []
+    typed = {SETTINGS: _typed_rows(SETTINGS, columns_of(record), [cells.get(SETTINGS, {})], faults)[0]}
+    for table in tables_of(record):
+        rows = cells.get(table.name, [])
+        typed[table.name] = _typed_rows(table.name, table.columns, rows, faults) if isinstance(rows, list) else rows
+    return typed | {name: rows for name, rows in cells.items() if name not in typed}, faults
+
+
+def _typed_rows(table: str, columns: Sequence[Column], rows: list[Any], faults: list[Fault]) -> list[Any]:
+    names = {column.name for column in columns}
+    given = [(place, row) for place, row in enumerate(rows) if isinstance(row, Mapping)]
+    typed = [{} if isinstance(row, Mapping) else row for row in rows]
+    for column in columns:
+        decimal = _decimal_mark(row.get(column.name) for _, row in given)
+        for place, row in given:
+            try:
+                value = _typed_cell(column, row.get(column.name), decimal)
+            except AmbiguousNumberError as error:
+                value, cause = row[column.name], f"{error}. Enter it as a number, not as text"
+                faults.append(Fault(table, None if table == SETTINGS else place, column.name, cause))
+            except (ValueError, OverflowError):
+                value = row[column.name]  # the schema says what is wrong with it
+            if value is not None:
+                typed[place][column.name] = value
+    for place, row in given:
+        typed[place] |= {name: value for name, value in row.items() if name not in names}
+    return typed
+
+
+def _decimal_mark(cells: Iterable[Any]) -> str | None:
+    marks = decimal_marks(cell for cell in cells if isinstance(cell, str))
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _typed_cell(column: Column, cell: Any, decimal: str | None) -> Any:
+    if not isinstance(cell, str | int | float) or (isinstance(cell, bool) and column.kind is not bool):
+        return cell
+    if not (text := as_text(cell).strip()):
+        return None
+    if column.kind is str:
+        return known_name(text, column.choices)
+    if column.kind is bool:
+        return cell if isinstance(cell, bool) else as_flag(cell)
+    number = as_number(cell, decimal)
+    return int(number) if column.kind is int and number is not None and number.is_integer() else number

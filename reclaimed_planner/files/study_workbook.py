@@ -1,0 +1,108 @@
+"""Writing a study's inputs as a workbook to fill in, with each column's meaning and unit above its heading."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import MISSING
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.worksheet import Worksheet
+
+from reclaimed_planner.files.study_sheets import SETTING, VALUE
+from reclaimed_planner.model.study import Study
+from reclaimed_planner.studies.kind import KINDS, kind_of
+from reclaimed_planner.studies.schema import SETTINGS, Column, Table, columns_of, tables_of, typed_unit
+
+_TITLE, _BOLD, _QUIET = Font(bold=True, size=14, color="4A1D85"), Font(bold=True), Font(size=9, color="6A717A")
+_WRAPPED, _TEXT = Alignment(wrap_text=True, vertical="top"), "@"
+_HEADER, _WIDTH = 5, 20
+
+
+def write_study_workbook(study: Study, path: Path) -> None:
+    record, cells = kind_of(study.kind).inputs, study.cells
+    settings = cells.get(SETTINGS, {})
+
+    def unit_of(column: Column) -> str:
+        return typed_unit(column.unit, record, settings)
+
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    book.properties.creator = "Reclaimed Planner"
+    _write_settings(book.create_sheet(SETTINGS), KINDS[study.kind], columns_of(record), settings, unit_of)
+    for table in tables_of(record):
+        _write_table(book.create_sheet(table.name), table, cells.get(table.name, []), unit_of)
+    book.save(path)
+
+
+def _write_settings(
+    sheet: Worksheet, title: str, columns: Sequence[Column], values: Mapping[str, Any], unit_of: Callable[[Column], str]
+) -> None:
+    _put(sheet, 1, 1, title).font = _TITLE
+    _put(sheet, 2, 1, "Fill in the values here, and the table on each of the other sheets.").font = _QUIET
+    _write_header(sheet, 4, (SETTING, VALUE, "unit", "meaning", "note"))
+    for row, column in enumerate(columns, start=5):
+        for place, value in enumerate((column.name, values.get(column.name), unit_of(column), column.label), start=1):
+            _put(sheet, row, place, value).alignment = Alignment(wrap_text=True, vertical="top", horizontal="left")
+        note = _put(sheet, row, 5, _note(column))
+        note.font, note.alignment = _QUIET, _WRAPPED
+        _offer_choices(sheet, column, f"B{row}")
+    for letter, width in zip("ABCDE", (32, 16, 20, 42, 80), strict=True):
+        sheet.column_dimensions[letter].width = width
+
+
+def _write_table(
+    sheet: Worksheet, table: Table, rows: Sequence[Mapping[str, Any]], unit_of: Callable[[Column], str]
+) -> None:
+    _put(sheet, 1, 1, table.label).font = _TITLE
+    _put(sheet, 2, 1, table.note).font = _QUIET
+    _write_header(sheet, _HEADER, [column.name for column in table.columns])
+    for place, column in enumerate(table.columns, start=1):
+        unit, letter = unit_of(column), get_column_letter(place)
+        note = _put(sheet, _HEADER - 2, place, _note(column))
+        label = _put(sheet, _HEADER - 1, place, f"{column.label} ({unit})" if unit else column.label)
+        note.font, note.alignment, label.alignment = _QUIET, _WRAPPED, _WRAPPED
+        sheet.column_dimensions[letter].width = max(_WIDTH, len(column.name) + 3)
+        if column.kind is str:  # or a spreadsheet turns the id 1-2 into a date as it is typed
+            sheet.column_dimensions[letter].number_format = _TEXT
+        for number, row in enumerate(rows, start=_HEADER + 1):
+            _put(sheet, number, place, row.get(column.name)).number_format = _TEXT if column.kind is str else "General"
+        _offer_choices(sheet, column, f"{letter}{_HEADER + 1}:{letter}{_HEADER + len(rows) + 500}")
+
+
+def _write_header(sheet: Worksheet, row: int, names: Sequence[str]) -> None:
+    for place, name in enumerate(names, start=1):
+        cell = _put(sheet, row, place, name)
+        cell.font, cell.fill = _BOLD, PatternFill("solid", fgColor="F3EFFA")
+    sheet.freeze_panes = f"B{row + 1}"
+
+
+def _note(column: Column) -> str:
+    if column.default is MISSING:
+        return f"{column.note} Needed.".strip()
+    default = f"{column.default:.10g}" if isinstance(column.default, float) else column.default
+    return f"{column.note} {'Optional' if default in (None, '') else f'Blank means {default}'}.".strip()
+
+
+def _offer_choices(sheet: Worksheet, column: Column, cells: str) -> None:
+    if column.choices:
+        choice = DataValidation(type="list", formula1=f'"{",".join(column.choices)}"', allow_blank=True)
+        choice.add(cells)
+        sheet.add_data_validation(choice)
+
+
+def _put(sheet: Worksheet, row: int, column: int, value: Any) -> Any:
+    cell: Any = sheet.cell(row, column)
+    if isinstance(value, float) and math.isfinite(value):
+        cell.value, cell.data_type = repr(value), "n"  # openpyxl would round away the seventeenth digit
+    elif isinstance(value, int):
+        cell.value = value
+    elif value not in (None, ""):
+        cell.value = ILLEGAL_CHARACTERS_RE.sub(" ", str(value))
+        if cell.data_type != "s":  # openpyxl takes "=1+1" for a formula and "#N/A" for an error
+            cell.data_type, cell.quotePrefix = "s", True
+    return cell

@@ -1,0 +1,229 @@
+"""One study solved again and again while one input, or several in step, runs over a range."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import MISSING, dataclass
+from difflib import get_close_matches
+from typing import Any, Literal
+
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.progress import Cancelled, Progress, ignore_progress, part_of
+from reclaimed_planner.model.study import Cells, Study
+from reclaimed_planner.planning.watch import Watch
+from reclaimed_planner.studies.kind import StudyResult, examine, kind_of, run_study
+from reclaimed_planner.studies.schema import SETTINGS, Column, columns_of, tables_of, typed_unit
+
+MOST_VALUES = 1000
+
+
+@dataclass(frozen=True)
+class SweepInput:
+    """A number that can be swept: a setting, one cell, or a whole column."""
+
+    name: str
+    """`SETTING`, `TABLE.COLUMN` or `TABLE.ROW.COLUMN`. A row is its key's values joined by "/", or else its number."""
+    label: str
+    unit: str
+    table: str
+    row: int | None
+    """From 0; `None` for a setting or a whole column."""
+    column: Column
+    value: float | None
+    """As it stands. `None` for a blank, or a column whose cells differ."""
+
+
+@dataclass(frozen=True)
+class Variation:
+    """The values that one input takes in a sweep."""
+
+    input: str
+    """A `SweepInput`'s name."""
+    values: Sequence[float]
+    scale: bool = False
+    """The values multiply what the study has, so that a column keeps its proportions."""
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    values: tuple[float, ...]
+    """One for each variation."""
+    study: Study
+    result: StudyResult | None
+    """`None` where these values make the inputs invalid."""
+    causes: tuple[str, ...] = ()
+    """Why it is invalid or infeasible."""
+
+    @property
+    def status(self) -> Literal["optimal", "feasible", "infeasible", "stopped", "invalid"]:
+        return self.result.status if self.result else "invalid"
+
+    @property
+    def feasible(self) -> bool:
+        return self.result is not None and self.result.feasible
+
+    @property
+    def cost(self) -> float | None:
+        return self.result.cost if self.result and self.feasible else None
+
+    @property
+    def decision(self) -> str:
+        return self.result.decision if self.result and self.feasible else ""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    variations: tuple[Variation, ...]
+    headings: tuple[str, ...]
+    """Each variation's label, with its unit."""
+    cost_unit: str
+    points: tuple[SweepPoint, ...]
+    stopped: bool = False
+    """It was cancelled, and holds the points that were finished."""
+
+
+def sweep_inputs(study: Study) -> list[SweepInput]:
+    """All that can be swept: the settings, then each table's whole columns and cells. The study need not be valid."""
+    record, cells = kind_of(study.kind).inputs, study.cells
+    settings = cells.get(SETTINGS, {})
+
+    def entry(name: str, label: str, table: str, row: int | None, column: Column, rows: list[Any]) -> SweepInput:
+        values = {_current(column, each) for each in rows}
+        unit = typed_unit(column.unit, record, settings)
+        return SweepInput(name, label, unit, table, row, column, values.pop() if len(values) == 1 else None)
+
+    found = [entry(each.name, each.label, SETTINGS, None, each, [settings]) for each in _numeric(columns_of(record))]
+    for table in tables_of(record):
+        rows = cells.get(table.name, [])
+        keys = [
+            "/".join(_key_text(row[name]) for name in table.key if row.get(name) not in (None, "")) or str(number)
+            for number, row in enumerate(rows, start=1)
+        ]
+        for column in _numeric(table.columns) if rows else ():
+            label = f"{table.label}: {column.label}"
+            found.append(entry(f"{table.name}.{column.name}", f"{label}, every row", table.name, None, column, rows))
+            found += (
+                entry(f"{table.name}.{key}.{column.name}", f"{label}, {key}", table.name, row, column, [rows[row]])
+                for row, key in enumerate(keys)
+            )
+    return found
+
+
+def spaced(first: float, last: float, count: int) -> tuple[float, ...]:
+    """`count` evenly spaced values, with both ends."""
+    if not 2 <= count <= MOST_VALUES:
+        raise InputError(f"A sweep takes from 2 to {MOST_VALUES:,} values, not {count:,}.")
+    return tuple(_tidy((first * (count - 1 - step) + last * step) / (count - 1)) for step in range(count))
+
+
+def sweep_study(
+    study: Study,
+    variations: Sequence[Variation],
+    *,
+    time_limit_s: float | None = None,
+    progress: Progress = ignore_progress,
+) -> Sweep:
+    """Solve the study at each value, with several variations moving in step. The time limit is for each value.
+
+    Infeasible and invalid points are kept. When the progress raises `Cancelled`, the finished points are returned.
+    """
+    inputs = _chosen(study, variations)
+    watch, points = Watch(progress, None), []
+    steps = list(zip(*(variation.values for variation in variations), strict=True))
+    for done, values in enumerate(steps):
+        cells = study.cells
+        for chosen, variation, value in zip(inputs, variations, values, strict=True):
+            _vary(cells, chosen, value, variation.scale)
+        part = part_of(watch.relay, done / len(steps), (done + 1) / len(steps))
+        try:
+            point = _solve(
+                Study.of(study.name, study.kind, cells), values, time_limit_s, part, f"Value {done + 1} of {len(steps)}"
+            )
+        except Cancelled:
+            if not points:
+                raise
+        if watch.cancelled:  # an answer that was cut short would put a false step in the curve
+            break
+        points.append(point)
+    if not points:
+        raise Cancelled
+    kind = kind_of(study.kind)
+    headings = (_heading(chosen, variation) for chosen, variation in zip(inputs, variations, strict=True))
+    unit = typed_unit(kind.cost_unit, kind.inputs, study.cells.get(SETTINGS, {}))
+    return Sweep(tuple(variations), tuple(headings), unit, tuple(points), watch.cancelled)
+
+
+def _solve(study: Study, values: Sequence[float], limit_s: float | None, progress: Progress, doing: str) -> SweepPoint:
+    progress(0, doing)
+    values = tuple(map(float, values))
+    if faults := examine(study)[1]:
+        return SweepPoint(values, study, None, tuple(map(str, faults)))
+    try:
+        result = run_study(study, time_limit_s=limit_s, progress=lambda done, _: progress(done, doing))
+    except InputError as error:
+        if limit_s is not None and not limit_s > 0:
+            raise
+        return SweepPoint(values, study, None, error.problems)
+    return SweepPoint(values, study, result, result.causes)
+
+
+def _chosen(study: Study, variations: Sequence[Variation]) -> list[SweepInput]:
+    known = {each.name: each for each in sweep_inputs(study)}
+    counts = {len(variation.values) for variation in variations}
+    if len(counts) != 1:
+        raise InputError("Inputs that are swept together need as many values each." if counts else "Choose an input.")
+    if not 1 <= min(counts) <= MOST_VALUES:
+        raise InputError(f"A sweep takes from 1 to {MOST_VALUES:,} values, not {min(counts):,}.")
+    chosen: list[SweepInput] = []
+    for variation in variations:
+        if (each := known.get(variation.input.removeprefix(f"{SETTINGS}."))) is None:
+            close = "".join(f" Did you mean {name}?" for name in get_close_matches(variation.input, known, n=1))
+            raise InputError(f"{study.name} has no number {variation.input!r} to sweep.{close}")
+        if not all(map(math.isfinite, variation.values)):
+            raise InputError(f"The values of {each.name} must be finite numbers.")
+        if any(_overlap(each, other) for other in chosen):
+            raise InputError(f"{each.name} is swept twice.")
+        if variation.scale and not any(_current(each.column, row) for row in _rows(study.cells, each)):
+            raise InputError(f"{each.name} is blank or 0, so multiplying it changes nothing.")
+        chosen.append(each)
+    return chosen
+
+
+def _overlap(one: SweepInput, other: SweepInput) -> bool:
+    return (one.table, one.column) == (other.table, other.column) and (
+        one.row == other.row or None in (one.row, other.row)
+    )
+
+
+def _rows(cells: Cells, chosen: SweepInput) -> list[dict[str, Any]]:
+    rows = [cells.setdefault(SETTINGS, {})] if chosen.table == SETTINGS else cells[chosen.table]
+    return rows if chosen.row is None else [rows[chosen.row]]
+
+
+def _vary(cells: Cells, chosen: SweepInput, value: float, scale: bool) -> None:
+    for row in _rows(cells, chosen):
+        if not scale:
+            row[chosen.column.name] = float(value)
+        elif (current := _current(chosen.column, row)) is not None:
+            row[chosen.column.name] = _tidy(current * value)
+
+
+def _current(column: Column, row: dict[str, Any]) -> float | None:
+    value = column.default if row.get(column.name) in (None, "") else row[column.name]
+    return float(value) if value is not MISSING and isinstance(value, int | float) else None
+
+
+def _numeric(columns: Sequence[Column]) -> list[Column]:
+    return [column for column in columns if column.kind in (int, float)]
+
+
+def _heading(chosen: SweepInput, variation: Variation) -> str:
+    unit = "× as entered" if variation.scale else chosen.unit
+    return f"{chosen.label} ({unit})" if unit else chosen.label
+
+
+def _key_text(value: Any) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _tidy(value: float) -> float:
+    return float(f"{value:.14g}")  # so that three tenths is 0.3, and a whole number stays whole
