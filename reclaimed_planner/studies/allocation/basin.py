@@ -1,0 +1,130 @@
+"""An allocation study's tables as arrays, and every limit in one form."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from reclaimed_planner.model.arrays import Floats, Ints
+from reclaimed_planner.studies.allocation.inputs import FLOW, AllocationInputs
+
+
+@dataclass(frozen=True, eq=False)
+class Tiers:
+    """One plant's, in the order that they fill."""
+
+    rows: list[int]
+    width: Floats
+    marginal_cost: Floats
+
+    def filled(self, flow: float) -> Floats:
+        return np.asarray(np.clip(flow - (np.cumsum(self.width) - self.width), 0.0, self.width))
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """On a weighted sum of the flows of some pairs or, for a concentration, on their weighted mean."""
+
+    place: str
+    name: str
+    unit: str
+    most: float
+    pairs: Ints
+    """Places in the flattened table of districts by plants."""
+    weights: Floats
+    is_mean: bool = False
+
+    def reached(self, flow: Floats) -> float | None:
+        part = flow.ravel()[self.pairs]
+        if not self.is_mean:
+            return float(self.weights @ part)
+        return float(self.weights @ part / part.sum()) if part.any() else None
+
+    def row(self) -> tuple[Floats, float]:
+        """The factors of the pairs' flows, and the most that their sum may be."""
+        return (self.weights - self.most, 0.0) if self.is_mean else (self.weights, self.most)
+
+
+@dataclass(frozen=True, eq=False)
+class Basin:
+    flow: Floats
+    concentration: Floats
+    """By district and substance."""
+    remaining: Floats
+    """By plant and substance."""
+    conveyance: Floats
+    """By district and plant; infinite where forbidden."""
+    tiers: tuple[Tiers, ...]
+    limits: tuple[Limit, ...]
+
+
+def basin_of(inputs: AllocationInputs) -> Basin:
+    _, plant, substance = _places(inputs)
+    concentration, remaining = concentrations_of(inputs), np.ones((len(plant), len(substance)))
+    for each in inputs.treatment:
+        remaining[plant[each.plant], substance[each.substance]] = each.remaining
+    tiers = tuple(tiers_of(inputs, name) for name in plant)
+    flow, limits = np.array([each.flow for each in inputs.districts]), tuple(_limits(inputs, concentration, tiers))
+    return Basin(flow, concentration, remaining, conveyance_of(inputs), tiers, limits)
+
+
+def tiers_of(inputs: AllocationInputs, plant: str) -> Tiers:
+    rows = sorted((r for r, each in enumerate(inputs.tiers) if each.plant == plant), key=lambda r: inputs.tiers[r].tier)
+    widths, costs, size, spent = [], [], 0.0, 0.0
+    for tier in (inputs.tiers[row] for row in rows):
+        width = tier.width or (tier.up_to or 0.0) - size
+        size += width
+        extra = width * (tier.marginal_cost or 0.0) if tier.average_cost is None else tier.average_cost * size - spent
+        spent += extra
+        widths.append(width)
+        costs.append(extra / width if width > 0 else 0.0)
+    return Tiers(rows, np.array(widths), np.array(costs))
+
+
+def concentrations_of(inputs: AllocationInputs) -> Floats:
+    """NaN where the inputs do not say."""
+    district, _, substance = _places(inputs)
+    table = np.array([[each.concentration for each in inputs.substances]] * len(district), dtype=float)
+    for each in inputs.concentrations:
+        table[district[each.district], substance[each.substance]] = each.concentration
+    return table
+
+
+def conveyance_of(inputs: AllocationInputs) -> Floats:
+    """NaN where a distance is needed and unknown."""
+    district, plant, _ = _places(inputs)
+    origins = np.array([(each.x, each.y, each.height) for each in inputs.districts], dtype=float)
+    step = np.array([(each.x, each.y, each.height) for each in inputs.plants], dtype=float) - origins[:, None]
+    distance, given = np.hypot(step[..., 0], step[..., 1]), np.full(step.shape[:2], np.nan)
+    for route in inputs.routes:
+        pair = district[route.district], plant[route.plant]
+        given[pair] = np.inf if route.forbidden else np.nan if route.cost is None else route.cost
+        if route.distance is not None:
+            distance[pair] = route.distance
+    along = inputs.distance_cost * distance if inputs.distance_cost else 0.0
+    return np.where(np.isnan(given), along + inputs.lift_cost * np.maximum(step[..., 2], 0.0), given)
+
+
+def _places(inputs: AllocationInputs) -> list[dict[str, int]]:
+    ids = [d.id for d in inputs.districts], [p.id for p in inputs.plants], [s.id for s in inputs.substances]
+    return [{name: row for row, name in enumerate(names)} for names in ids]
+
+
+def _limits(inputs: AllocationInputs, concentration: Floats, tiers: tuple[Tiers, ...]) -> Iterator[Limit]:
+    district, plant, substance = _places(inputs)
+    pair = np.arange(len(district) * len(plant)).reshape(len(district), len(plant))
+    for name, j in plant.items():
+        place = f"Plant {name}"
+        yield Limit(place, "capacity", FLOW, float(tiers[j].width.sum()), pair[:, j], np.ones(len(district)))
+        for each in (each for each in inputs.treatment if each.plant == name):
+            raw = concentration[:, substance[each.substance]]
+            for what, unit, most, weights in (
+                ("effluent concentration", "mg/L", each.effluent_limit, raw * each.remaining),
+                ("effluent load", "kg/d", each.load_limit, raw * each.remaining),
+                ("inlet concentration", "mg/L", each.inlet_limit, raw),
+            ):
+                if most is not None:
+                    yield Limit(place, f"{each.substance} {what}", unit, most, pair[:, j], weights, unit == "mg/L")
+    for road in inputs.roads:
+        on_it = [pair[district[r.district], plant[r.plant]] for r in inputs.road_routes if r.road == road.id]
+        yield Limit(f"Road {road.id}", "flow", FLOW, road.flow_limit, np.array(on_it, dtype=int), np.ones(len(on_it)))

@@ -1,0 +1,41 @@
+"""The search for the cheapest allocation. It has a feasible one from the start, so it can be stopped at any time."""
+
+import numpy as np
+
+from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.model.progress import Progress
+from reclaimed_planner.planning.watch import Watch
+from reclaimed_planner.studies.allocation.basin import Basin, basin_of
+from reclaimed_planner.studies.allocation.diagnosis import causes_of
+from reclaimed_planner.studies.allocation.inputs import AllocationInputs
+from reclaimed_planner.studies.allocation.model import Transport, costs_of
+from reclaimed_planner.studies.allocation.results import AllocationResult, result_of
+from reclaimed_planner.studies.search_limits import early_end, standing
+
+
+def solve(inputs: AllocationInputs, progress: Progress) -> AllocationResult:
+    basin, watch = basin_of(inputs), Watch(progress, inputs.time_limit_s)
+    watch.report(0.0, "Checking that the limits can be met")
+    average = np.array([np.average(tiers.marginal_cost, weights=tiers.width) for tiers in basin.tiers])
+    first = Transport(basin, basin.conveyance + average, basin.limits)
+    outcome = first.programme.solve()
+    if not outcome.solved:
+        return AllocationResult(status="infeasible", causes=tuple(causes_of(inputs, basin, watch)))
+    best, bound = first.flows(outcome.values), 0.0
+    watch.report(0.2, "Choosing the plants' sizes")
+    if not watch.is_over():
+        model = Transport(basin, basin.conveyance, basin.limits)
+        for plant, tiers in enumerate(basin.tiers):
+            model.add_tiers(plant, tiers)
+        outcome = model.programme.solve(gap=inputs.gap_percent / 100, should_stop=watch.is_over)
+        if outcome.solved:
+            best, bound = min(model.flows(outcome.values), best, key=lambda flow: _cost(basin, flow)), outcome.bound
+    status, gap = standing(_cost(basin, best), bound, inputs.gap_percent)
+    notes = [inputs.to_replace, *early_end(status, watch)]
+    if len(basin.tiers) > 1 and not basin.conveyance[np.isfinite(basin.conveyance)].any():
+        notes.append("Conveyance costs nothing here, so other splits with the same plant totals may cost the same.")
+    return result_of(inputs, basin, best, status=status, gap=gap, notes=tuple(filter(None, notes)))
+
+
+def _cost(basin: Basin, flow: Floats) -> float:
+    return float(sum(part.sum() for part in costs_of(basin, flow)))

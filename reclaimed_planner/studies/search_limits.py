@@ -1,0 +1,51 @@
+"""What the siting, allocation and process studies share: when a search ends, and how its end is reported."""
+
+from typing import Any, Literal
+
+from reclaimed_planner.planning.highs import Outcome
+from reclaimed_planner.planning.watch import Watch
+from reclaimed_planner.studies.schema import column
+
+_ROUNDING = 1e-7
+
+
+def gap_column() -> Any:
+    return column(
+        "Gap allowed", "%", default=0.0, most=50, note="Stop when no answer can be cheaper by more than this."
+    )
+
+
+def time_limit_column() -> Any:
+    note = "Keep the best answer found in this time. Blank is no limit."
+    return column("Time limit", "s", default=None, positive=True, decimals=0, note=note)
+
+
+def to_replace_column() -> Any:
+    note = "Repeated with every result. Clear it once the inputs are your own."
+    return column("Values to replace", default="", note=note)
+
+
+def standing(cost: float, bound: float, gap_percent: float) -> tuple[Literal["optimal", "feasible"], float]:
+    """The status and the gap. No cost is negative, so 0 is always a bound."""
+    gap = max(cost - max(bound, 0.0), 0.0) / cost if cost > 0 else 0.0
+    gap = gap if gap > _ROUNDING else 0.0
+    return "optimal" if gap <= gap_percent / 100 + 10 * _ROUNDING else "feasible", gap
+
+
+def early_end(status: str, watch: Watch) -> list[str]:
+    if status == "optimal":
+        return []
+    ended = "was cancelled" if watch.cancelled else "reached its time limit" if watch.time_used >= 1 else "ended early"
+    return [f"The search {ended}. This is the best answer that it had found."]
+
+
+def solved(outcome: Outcome) -> Outcome:
+    """For a programme that has a solution by construction."""
+    if not outcome.solved:
+        raise ArithmeticError("HiGHS could not solve the study. Its numbers may differ too widely in size.")
+    return outcome
+
+
+def amount(value: float) -> str:
+    """Six figures, with no exponent for large numbers."""
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
