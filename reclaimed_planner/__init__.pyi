@@ -5,6 +5,9 @@ from .files.inp_import import project_from_inp as project_from_inp
 from .files.new_project import build_project as build_project
 from .files.project_file import load_project as load_project
 from .files.project_file import save_project as save_project
+from .files.study_file import example_study as example_study
+from .files.study_file import read_study as read_study
+from .files.study_file import write_study as write_study
 from .model.catalogue import PipeSize as PipeSize
 from .model.edits import assign_area as assign_area
 from .model.edits import change_settings as change_settings
@@ -35,6 +38,10 @@ from .model.site_edits import change_site as change_site
 from .model.site_edits import delete_sites as delete_sites
 from .model.sites import Customer as Customer
 from .model.sites import Plant as Plant
+from .model.study import Study as Study
+from .model.study_edits import delete_study as delete_study
+from .model.study_edits import put_study as put_study
+from .model.study_edits import rename_study as rename_study
 from .planning.drawing import connect_customers as connect_customers
 from .planning.drawing import draw_pipe as draw_pipe
 from .planning.drawing import reroute_pipe as reroute_pipe
@@ -49,6 +56,7 @@ from .planning.serving import cost_to_serve as cost_to_serve
 from .planning.steiner import steiner_tree as steiner_tree
 from .planning.trade_off import find_trade_off as find_trade_off
 from .reports.export import export_map as export_map
+from .reports.export import export_study_picture as export_study_picture
 from .reports.export import write_report as write_report
 from .scoring.comparison import compare_plans as compare_plans
 from .scoring.cures import find_cure as find_cure
@@ -57,3 +65,8 @@ from .scoring.score import evaluate_plan as evaluate_plan
 from .scoring.tracing import downstream_of as downstream_of
 from .scoring.tracing import path_to_plant as path_to_plant
 from .scoring.tracing import profile_to as profile_to
+from .studies.kind import StudyResult as StudyResult
+from .studies.kind import run_study as run_study
+from .studies.sweep import Variation as Variation
+from .studies.sweep import sweep_inputs as sweep_inputs
+from .studies.sweep import sweep_study as sweep_study

@@ -116,6 +116,31 @@ def _report(parser: ArgumentParser) -> None:
     parser.add_argument("--base", metavar="NAME", help="the plan that ratios refer to; default: the first")
 
 
+def _study(parser: ArgumentParser) -> None:
+    from reclaimed_planner.studies.kind import KINDS
+
+    parser.add_argument(
+        "kind", choices=KINDS, metavar="KIND", help="; ".join(f"{k}: {v.lower()}" for k, v in KINDS.items())
+    )
+    what = parser.add_mutually_exclusive_group()
+    meaning = "a .toml file, an .xlsx workbook, or a project (.gpkg) that holds the study"
+    what.add_argument("file", nargs="?", type=Path, metavar="FILE", help=meaning)
+    what.add_argument("--example", action="store_true", help="run the worked example")
+    meaning = "write the example, or FILE's study, as .toml or .xlsx to fill in, and run nothing"
+    parser.add_argument("--template", type=Path, metavar="OUT", help=meaning)
+    parser.add_argument("--overwrite", action="store_true", help="replace the template if it exists")
+    meaning = "FIRST:LAST:COUNT or A,B,C; INPUT*=VALUES multiplies; repeat it to move several inputs in step"
+    parser.add_argument("--sweep", action="append", default=[], metavar="INPUT=VALUES", help=meaning)
+    parser.add_argument("--list-inputs", action="store_true", help="list the inputs that can be swept")
+    meaning = "take the best answer so far after this many seconds; in a sweep, for each value"
+    parser.add_argument("--time-limit", type=float, metavar="S", help=meaning)
+    parser.add_argument("--project", type=Path, metavar="PROJECT", help="save the study in this project")
+    parser.add_argument("--name", help="the study's name; a study of this name in PROJECT is replaced")
+    parser.add_argument("--report", type=Path, metavar="OUT", help="write the study as .pdf, .html or .xlsx")
+    parser.add_argument("--picture", type=Path, metavar="OUT", help="draw the result or the sweep as .png or .svg")
+    _add_json(parser)
+
+
 def _add_project(parser: ArgumentParser) -> None:
     parser.add_argument("project", type=Path, metavar="PROJECT", help="a project file (.gpkg)")
 
@@ -150,5 +175,6 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "evaluate": ("Score a plan and check it with EPANET.", _evaluate),
     "cost-to-serve": ("List what a plan would save without each customer and area.", _cost_to_serve),
     "export": ("Write a plan for EPANET, a GIS, CAD or a spreadsheet.", _export),
-    "report": ("Write a report that compares plans.", _report),
+    "report": ("Write a report on the plans and studies.", _report),
+    "study": ("Decide where to put plants, which sewage they take, when to expand or how to treat.", _study),
 }

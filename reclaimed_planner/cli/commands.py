@@ -12,6 +12,7 @@ from reclaimed_planner.cli.printing import print_comparison, print_json, print_p
 from reclaimed_planner.cli.searching import plan_as_asked, trade_off
 from reclaimed_planner.cli.serving import show_cost_to_serve
 from reclaimed_planner.cli.stopping import stoppable
+from reclaimed_planner.cli.studying import study_command
 from reclaimed_planner.files.example import example_project
 from reclaimed_planner.files.export import export_plan
 from reclaimed_planner.files.project_file import load_project, open_project
@@ -24,6 +25,7 @@ from reclaimed_planner.reports.export import REPORT_FORMATS, format_of, write_re
 from reclaimed_planner.reports.summary import headline
 from reclaimed_planner.scoring.comparison import compare_plans
 from reclaimed_planner.scoring.score import Score, evaluate_plan, score_plan
+from reclaimed_planner.studies.cache import known_result
 
 
 def _window(arguments: Namespace) -> int:
@@ -96,11 +98,14 @@ def _export(arguments: Namespace) -> int:
 def _report(arguments: Namespace) -> int:
     format_of(arguments.out, REPORT_FORMATS)
     project = load_project(arguments.project)
+    comparison = None
     with progress_bar() as progress:
-        comparison = compare_plans(project, arguments.plan, base=arguments.base, progress=part_of(progress, 0, 0.3))
-        write_report(comparison, arguments.out, progress=part_of(progress, 0.3, 1))
-    print(f"{headline(comparison)}\nWrote {arguments.out}.")
-    infeasible = [score.plan.name for score in comparison.scores if not score.feasible]
+        if project.plans or arguments.plan or arguments.base or not project.studies:
+            comparison = compare_plans(project, arguments.plan, base=arguments.base, progress=part_of(progress, 0, 0.3))
+        write_report(comparison or project, arguments.out, progress=part_of(progress, 0.3, 1))
+    print(*([headline(comparison)] if comparison else []), f"Wrote {arguments.out}.", sep="\n")
+    infeasible = [score.plan.name for score in comparison.scores if not score.feasible] if comparison else []
+    infeasible += [study.name for study in project.studies if not ((known := known_result(study)) and known.feasible)]
     for name in infeasible:
         warn(f"{name} is not feasible; the report lists its problems.")
     return int(bool(infeasible))
@@ -143,4 +148,5 @@ COMMANDS: Mapping[str, Callable[[Namespace], int]] = {
     "cost-to-serve": show_cost_to_serve,
     "export": _export,
     "report": _report,
+    "study": study_command,
 }

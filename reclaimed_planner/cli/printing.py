@@ -60,6 +60,8 @@ def print_project(project: Project, notes: Sequence[str] = ()) -> None:
     if project.existing:
         existing_m = sum(pipe.length_m for pipe in project.existing)
         rows.append(("Existing pipes", f"{len(project.existing):,} ({units.text('distance', existing_m)})"))
+    for place, study in enumerate(project.studies):
+        rows.append(("" if place else "Studies", f"{study.name} ({study.kind})"))
     print(project.title or "Project")
     print_table(rows, numbers=False)
     for note in notes:
@@ -110,14 +112,14 @@ def print_score(score: Score, rivals: Sequence[Score], conflicts: Sequence[str])
         print("No sizing of this layout keeps every limit:", *conflicts, sep="\n  ")
 
 
-def print_table(rows: Sequence[Sequence[str]], *, numbers: bool = True) -> None:
-    """The first column names each row. Numbers line up on the right."""
+def print_table(rows: Sequence[Sequence[str]], *, numbers: bool | Sequence[bool] = True) -> None:
+    """Numbers line up on the right. `numbers` marks their columns, or holds for all after the first."""
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    right = [False, *[numbers] * len(widths)] if isinstance(numbers, bool) else numbers
     for row in rows:
         gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
         cells = [
-            gap + cell if place and numbers else cell + gap
-            for place, (cell, gap) in enumerate(zip(row, gaps, strict=True))
+            gap + cell if right[place] else cell + gap for place, (cell, gap) in enumerate(zip(row, gaps, strict=True))
         ]
         print(f"  {'   '.join(cells)}".rstrip())
 

@@ -31,6 +31,7 @@ def project_record(project: Project, scores: Sequence[Score]) -> Record:
         "areas": len(project.area_ids),
         "terrain": project.terrain is not None,
         "plans": [summary_record(score) for score in scores],
+        "studies": [{"name": study.name, "kind": study.kind} for study in project.studies],
     }
 
 

@@ -54,6 +54,8 @@ class Table:
     """On a page, the first column's values become headings, each over a table of its own."""
     most_printed: int | None = None
     """The rows that a page shows of each group. A workbook has them all, and alone has a table where this is 0."""
+    sheet: str = ""
+    """Its name in a workbook, where the title will not do."""
 
     @property
     def row_count(self) -> int:

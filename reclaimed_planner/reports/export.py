@@ -7,13 +7,17 @@ from typing import TYPE_CHECKING
 from reclaimed_planner.files.atomic import replacing
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress, ignore_progress, part_of
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.study import Study
 from reclaimed_planner.planning.serving import cost_to_serve
 from reclaimed_planner.reports.content import Report
 from reclaimed_planner.reports.map_style import COLOUR_MODES
 from reclaimed_planner.reports.relief import Bounds
-from reclaimed_planner.scoring.comparison import Comparison, compare_scores
+from reclaimed_planner.scoring.comparison import Comparison, compare_plans, compare_scores
 from reclaimed_planner.scoring.difference import find_differences
 from reclaimed_planner.scoring.score import Score, verify_score
+from reclaimed_planner.studies.kind import StudyResult
+from reclaimed_planner.studies.sweep import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,19 +26,35 @@ REPORT_FORMATS: Mapping[str, str] = {".pdf": "PDF document", ".html": "Web page"
 MAP_FORMATS: Mapping[str, str] = {".png": "PNG image", ".svg": "SVG drawing"}
 
 
-def write_report(comparison: Comparison, path: str | Path, *, progress: Progress = ignore_progress) -> None:
-    """Write a .pdf, .html or .xlsx report. EPANET first checks any plan that it has not yet checked."""
+def write_report(comparison: Comparison | Project, path: str | Path, *, progress: Progress = ignore_progress) -> None:
+    """Write a .pdf, .html or .xlsx report on the plans compared, or on all of a project's, and on its studies.
+
+    EPANET first checks any plan that it has not yet checked, and any study that has not been run is run.
+    """
     write = _writer(format_of(path, REPORT_FORMATS))
     with replacing(path) as draft:
-        checked: list[Score] = []
-        for score in comparison.scores:
-            progress(0.1 * len(checked) / len(comparison.scores), f"Checking {score.plan.name} with EPANET")
-            checked.append(verify_score(score))
-        from reclaimed_planner.reports.sections import compose_report
+        from reclaimed_planner.reports.sections import compose_report, compose_study_report
+        from reclaimed_planner.reports.studies import study_sections
 
-        comparison = compare_scores(checked, comparison.base.plan.name)
-        cost_to_serve(comparison.cheapest or comparison.base, progress=part_of(progress, 0.1, 0.15))
-        write(compose_report(comparison), draft, part_of(progress, 0.15, 1))
+        if isinstance(comparison, Project) and comparison.studies and not comparison.plans:
+            report = compose_study_report(comparison, study_sections(comparison, part_of(progress, 0, 0.3)))
+        else:
+            checked = _checked(comparison, part_of(progress, 0, 0.15))
+            report = compose_report(checked, study_sections(checked.project, part_of(progress, 0.15, 0.3)))
+        write(report, draft, part_of(progress, 0.3, 1))
+
+
+def export_study_picture(
+    study: Study, answer: StudyResult | Sweep, path: str | Path, *, project: Project | None = None
+) -> None:
+    """Draw a study's result, or a sweep of it, as .png or .svg. A project lends its roads and areas to a map."""
+    from reclaimed_planner.reports.study_pictures import draw_study, page_figure
+    from reclaimed_planner.reports.study_pictures.style import PictureStyle
+    from reclaimed_planner.reports.study_pictures.sweep import draw_sweep
+
+    figure, style = page_figure(), PictureStyle.light(project)
+    draw_sweep(figure, answer, style) if isinstance(answer, Sweep) else draw_study(figure, study, answer, style)
+    _save_map(path, lambda: figure)
 
 
 def export_map(
@@ -68,6 +88,19 @@ def format_of(path: str | Path, formats: Mapping[str, str]) -> str:
     if (extension := Path(path).suffix.lower()) not in formats:
         raise InputError(f"{Path(path).name}: the name must end in one of {', '.join(formats)}.")
     return extension
+
+
+def _checked(comparison: Comparison | Project, progress: Progress) -> Comparison:
+    if isinstance(comparison, Project):
+        comparison = compare_plans(comparison, progress=part_of(progress, 0, 0.6))
+        progress = part_of(progress, 0.6, 1)
+    checked: list[Score] = []
+    for score in comparison.scores:
+        progress(0.7 * len(checked) / len(comparison.scores), f"Checking {score.plan.name} with EPANET")
+        checked.append(verify_score(score))
+    comparison = compare_scores(checked, comparison.base.plan.name)
+    cost_to_serve(comparison.cheapest or comparison.base, progress=part_of(progress, 0.7, 1))
+    return comparison
 
 
 def _save_map(path: str | Path, draw: Callable[[], "Figure"]) -> None:

@@ -128,7 +128,7 @@ class _Pages(FPDF):
         step = min(6.2, (228 - self.y) / len(starts))
         for number, (section, page) in enumerate(zip(self._report.sections, starts, strict=True), start=1):
             self.cell(9, step, str(number))
-            self.cell(self.epw - 21, step, section.title, link=self.add_link(page=page))
+            self.cell(self.epw - 21, step, self._words(section.title), link=self.add_link(page=page))
             self.cell(12, step, str(page), new_x="LMARGIN", new_y="NEXT", align="R")
         for page in range(2, last + 1):
             self._return_to(page, self.h - 13)

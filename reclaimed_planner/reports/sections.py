@@ -6,6 +6,7 @@ from functools import partial
 from importlib.metadata import version
 
 from reclaimed_planner.hydraulics.check import AGREEMENT_M
+from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.units import Units
 from reclaimed_planner.model.words import counted, listed
 from reclaimed_planner.reports import tables
@@ -52,7 +53,7 @@ _CONTRASTS: Mapping[Contrast, str] = {
 }
 
 
-def compose_report(comparison: Comparison) -> Report:
+def compose_report(comparison: Comparison, studies: tuple[Section, ...] = ()) -> Report:
     project, units = comparison.project, Units(comparison.project.settings)
     customers = [customer for customer in project.customers if not customer.excluded]
     horizon, demand = project.settings.horizon, sum(customer.demand_m3d for customer in customers)
@@ -64,11 +65,20 @@ def compose_report(comparison: Comparison) -> Report:
         ("Supply", f"{supply}, with {excluded:,} more excluded" if excluded else supply),
         ("Demand", f"{units.text('demand', demand)} when all have joined"),
         ("Coordinates", "Local grid" if project.crs is None else project.crs if len(project.crs) < 40 else "Custom"),
-        ("Made", f"{date.today().isoformat()}, with Reclaimed Planner {version('reclaimed-planner')}"),
+        _made(),
     )
     sections = (Section(title, tuple(write(comparison))) for title, write in SECTIONS.items())
     subtitle = f"Reclaimed-water network: {'comparison of plans' if len(comparison.scores) > 1 else 'plan report'}"
-    return Report(project.title or "Untitled project", subtitle, facts, tuple(s for s in sections if s.blocks))
+    return Report(project.title or "Untitled project", subtitle, facts, (*(s for s in sections if s.blocks), *studies))
+
+
+def compose_study_report(project: Project, studies: tuple[Section, ...]) -> Report:
+    facts = ("Studies", listed([study.name for study in project.studies], 6)), _made()
+    return Report(project.title or "Untitled project", "Reclaimed water: planning studies", facts, studies)
+
+
+def _made() -> tuple[str, str]:
+    return "Made", f"{date.today().isoformat()}, with Reclaimed Planner {version('reclaimed-planner')}"
 
 
 def _summary(comparison: Comparison) -> Iterator[Block]:

@@ -24,7 +24,7 @@ def _page(report: Report, progress: Progress) -> Iterator[str]:
     yield f"<header>{_tag('p', report.subtitle)}{_tag('h1', report.title)}</header><main>"
     yield f"<dl>{''.join(_tag('dt', name) + _tag('dd', value) for name, value in report.facts)}</dl><nav><ol>"
     for number, section in enumerate(report.sections, start=1):
-        yield f'<li><a href="#s{number}">{html.escape(section.title)}</a></li>'
+        yield f'<li><a href="#s{number}">{html.escape(plain(section.title))}</a></li>'
     yield "</ol></nav>"
     for number, section in enumerate(report.sections, start=1):
         yield f'<section id="s{number}">{_tag("h2", f"{number} {section.title}")}'

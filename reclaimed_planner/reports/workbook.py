@@ -26,8 +26,12 @@ def write_workbook(report: Report, path: Path, progress: Progress) -> None:
     tables = [block for section in report.sections for block in section.blocks if isinstance(block, Table)]
     for done, table in enumerate(tables):
         progress(done / (len(tables) + 1), f"Writing the report: {table.title}")
-        _write_table(book.create_sheet(re.sub(r"[\\/*?:\[\]']", " ", plain(table.title))[:_LONGEST_NAME]), table)
+        _write_table(book.create_sheet(_sheet_name(table)), table)
     book.save(path)
+
+
+def _sheet_name(table: Table) -> str:
+    return re.sub(r"[\\/*?:\[\]']", " ", plain(table.sheet or table.title))[:_LONGEST_NAME]
 
 
 def _write_words(sheet: Worksheet, report: Report) -> None:
@@ -38,6 +42,8 @@ def _write_words(sheet: Worksheet, report: Report) -> None:
                 rows.append((section.title, block.text, block.style))
             elif isinstance(block, KeyFigures):
                 rows += [(name, value, "plain") for name, value in block.figures]
+        if sheets := [_sheet_name(block) for block in section.blocks if isinstance(block, Table) and block.sheet]:
+            rows.append(("Sheets", "; ".join(sheets), "plain"))
     for row, (name, text, style) in enumerate(rows, start=1):
         for cell in (_put(sheet, row, 1, name, "lead"), _put(sheet, row, 2, text, style)):
             cell.alignment = Alignment(wrap_text=True, vertical="top")

@@ -1,6 +1,7 @@
 """Comparing plans, and exporting reports and maps."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -35,8 +36,12 @@ def _tab(window: Window) -> QWidget:
 def _export_report(window: Window) -> None:
     choice = Choice.of(window.document)
     project, names, base = window.document.project, choice.names, choice.base
+    has_plans = bool(choice.plans)
 
     def write(path: Path, progress: Progress) -> None:
+        if not has_plans:
+            write_report(replace(project, plans=()), path, progress=progress)
+            return
         comparison = compare_plans(project, names, base=base, progress=part_of(progress, 0, 0.15))
         write_report(comparison, path, progress=part_of(progress, 0.15, 1))
 
@@ -85,9 +90,9 @@ FEATURE = Feature(
             30,
             icon="file-chart-outline",
             shortcut="Ctrl+P",
-            tip="Write a report on the plans being compared, as PDF, a web page or a workbook",
+            tip="Write a report on the plans being compared and the studies, as PDF, a web page or a workbook",
             toolbar=10,
-            enabled=lambda window: bool(Choice.of(window.document).plans),
+            enabled=lambda window: bool(Choice.of(window.document).plans or window.document.project.studies),
         ),
         ActionSpec(
             "file.map",

@@ -16,6 +16,11 @@ from reclaimed_planner.studies.kind import StudyResult, inputs_of
 _DEFAULTS = RLock()  # Matplotlib's defaults are shared by all threads
 
 
+def page_figure() -> Figure:
+    """A little wider than a page's text, so that lettering made for the screen prints at the size of the tables."""
+    return Figure((8.6, 5.4))
+
+
 def draw_study(figure: Figure, study: Study, result: StudyResult, style: PictureStyle) -> None:
     """Replace what the figure holds. A study with no answer is drawn as the reason why."""
     inputs = inputs_of(study)

@@ -1,0 +1,186 @@
+"""The command `study`."""
+
+import math
+from argparse import Namespace
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from reclaimed_planner.cli.printing import print_json, print_table, progress_bar
+from reclaimed_planner.cli.stopping import stoppable
+from reclaimed_planner.files.project_file import load_project, open_project, save_over
+from reclaimed_planner.files.study_file import example_study, read_study, write_study, write_template
+from reclaimed_planner.files.study_records import input_record, study_record, sweep_record
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.study import Study
+from reclaimed_planner.model.study_edits import put_study
+from reclaimed_planner.model.words import listed
+from reclaimed_planner.reports.content import Column, plain, shortened
+from reclaimed_planner.reports.export import MAP_FORMATS, REPORT_FORMATS, export_study_picture, format_of, write_report
+from reclaimed_planner.reports.study_content import cost_text, figure_texts, proof_text, result_tables, verdict
+from reclaimed_planner.studies.cache import remember_result
+from reclaimed_planner.studies.kind import StudyResult, inputs_of, kind_of, run_study
+from reclaimed_planner.studies.schema import unit_text
+from reclaimed_planner.studies.sweep import Sweep, Variation, spaced, sweep_inputs, sweep_study
+
+_MOST_ROWS = 20
+
+
+def study_command(arguments: Namespace) -> int:
+    _check_options(arguments)
+    if arguments.template:
+        return _write_template(arguments)
+    study, project = _study_asked_for(arguments)
+    if arguments.list_inputs:
+        return _list_inputs(study, as_json=arguments.json)
+    if arguments.project:
+        project = load_project(arguments.project)  # now, so that a slip in its name does not cost a long run
+    variations = [_variation(text) for text in arguments.sweep]
+    answer: Sweep | StudyResult
+    with progress_bar() as progress:
+        with stoppable(progress) as search:
+            if variations:
+                answer = sweep_study(study, variations, time_limit_s=arguments.time_limit, progress=search)
+            else:
+                answer = run_study(study, time_limit_s=arguments.time_limit, progress=search)
+        if arguments.picture:
+            export_study_picture(study, answer, arguments.picture, project=project)
+        if arguments.report and isinstance(answer, StudyResult) and answer.status != "stopped":
+            remember_result(study, answer)
+            alone = replace(project, title=project.title or study.name, plans=(), studies=(study,))
+            write_report(alone, arguments.report, progress=progress)
+    if arguments.project:
+        study = _keep(study, arguments.project, may_replace=arguments.name is not None)
+    record = sweep_record(answer) if isinstance(answer, Sweep) else study_record(study, answer)
+    if arguments.json:
+        print_json(record)
+    else:
+        _print_sweep(answer) if isinstance(answer, Sweep) else _print_result(study, answer)
+        if arguments.project:
+            print(f"\nSaved {study.name} in {arguments.project}.")
+    return int(not record["feasible"])
+
+
+def _check_options(arguments: Namespace) -> None:
+    if not (arguments.file or arguments.example or arguments.template):
+        raise InputError("Give a .toml or .xlsx file, or --example. --template OUT writes a file to fill in.")
+    running = [name for name in ("sweep", "project", "report", "picture", "time_limit") if getattr(arguments, name)]
+    for option in ("template", "list_inputs"):
+        if running and getattr(arguments, option):
+            raise InputError(f"--{option} runs nothing, so it cannot go with --{running[0]}.".replace("_", "-"))
+    if arguments.sweep and arguments.report:
+        raise InputError("--report cannot go with --sweep. --picture draws a sweep, and --json lists it.")
+    if arguments.name is not None and not arguments.name.strip():
+        raise InputError("A study needs a name.")
+    for path, formats in ((arguments.report, REPORT_FORMATS), (arguments.picture, MAP_FORMATS)):
+        if path:
+            format_of(path, formats)
+            if arguments.file and path.exists() and arguments.file.exists() and path.samefile(arguments.file):
+                raise InputError(f"{path} holds the study's inputs. Choose another name for the report.")
+
+
+def _study_asked_for(arguments: Namespace) -> tuple[Study, Project]:
+    if arguments.file and arguments.file.suffix.lower() == ".gpkg":
+        project = load_project(arguments.file)
+        alike = {study.name: study for study in project.studies if study.kind == arguments.kind}
+        if (name := arguments.name or next(reversed(alike), None)) not in alike:
+            wanted = f"{arguments.kind} study{'' if name is None else f' {name!r}'}"
+            others = f" It has {listed(list(alike))}." if alike else ""
+            raise InputError(f"{arguments.file.name} has no {wanted}.{others}")
+        return alike[name], project
+    study = read_study(arguments.kind, arguments.file) if arguments.file else example_study(arguments.kind)
+    return replace(study, name=arguments.name or study.name), Project()
+
+
+def _write_template(arguments: Namespace) -> int:
+    if arguments.template.exists() and not arguments.overwrite:
+        raise InputError(f"{arguments.template} already exists. Choose another name, or add --overwrite.")
+    if arguments.file:
+        write_study(_study_asked_for(arguments)[0], arguments.template)
+    else:
+        write_template(arguments.kind, arguments.template)
+    if arguments.json:
+        print_json({"kind": arguments.kind, "template": str(arguments.template)})
+    else:
+        print(f"Wrote {arguments.template}. Run it with: reclaimed-planner study {arguments.kind} {arguments.template}")
+    return 0
+
+
+def _list_inputs(study: Study, *, as_json: bool) -> int:
+    inputs = sweep_inputs(study)
+    if as_json:
+        print_json({"inputs": [input_record(each) for each in inputs]})
+    else:
+        values = ("" if each.value is None else f"{each.value:,.10g}" for each in inputs)
+        rows = [(each.name, value, each.unit, each.label) for each, value in zip(inputs, values, strict=True)]
+        print_table([("Input", "Value", "Unit", "Meaning"), *rows], numbers=False)
+    return 0
+
+
+def _variation(text: str) -> Variation:
+    name, _, values = text.rpartition("=")
+    try:
+        numbers = [float(word) for word in values.split(":" if ":" in values else ",")]
+    except ValueError:
+        numbers = [math.nan]
+    is_range = len(numbers) == 3 and numbers[2].is_integer()
+    if not name or not all(map(math.isfinite, numbers)) or (":" in values and not is_range):
+        raise InputError(
+            f"--sweep {text}: write INPUT=FIRST:LAST:COUNT or INPUT=A,B,C. --list-inputs names the inputs."
+        )
+    steps = spaced(numbers[0], numbers[1], int(numbers[2])) if ":" in values else tuple(numbers)
+    return Variation(name.removesuffix("*").strip(), steps, scale=name.endswith("*"))
+
+
+def _keep(study: Study, path: Path, *, may_replace: bool) -> Study:
+    """The file is read again, since another program may have changed it during the run."""
+    project, origin = open_project(path)
+    taken = {each.name for each in project.studies if replace(each, name=study.name) != study}
+    if study.name in taken and not may_replace:
+        study = replace(study, name=next(name for n in count(2) if (name := f"{study.name} {n}") not in taken))
+    save_over(put_study(project, study), origin)
+    return study
+
+
+def _print_result(study: Study, result: StudyResult) -> None:
+    inputs = inputs_of(study)
+    unit = unit_text(kind_of(study.kind).cost_unit, inputs)
+    print(plain(study.name), plain(verdict(result, unit)), *map(plain, result.causes), sep="\n")
+    if result.feasible:
+        figures = [(label, f"{value} {unit}") for label, value, unit in figure_texts(result, inputs)]
+        print_table([("Standing", proof_text(result)), *figures], numbers=False)
+        left_out = []
+        for table in result_tables(result, inputs):
+            if table.row_count > _MOST_ROWS:
+                left_out.append(f"{table.title} ({table.row_count:,} rows)")
+            else:
+                print(f"\n{table.title}")
+                _print_columns(table.columns)
+        if left_out:
+            print(f"\nAlso in --json and --report: {'; '.join(left_out)}.")
+    if result.notes:
+        print("", *map(plain, result.notes), sep="\n")
+
+
+def _print_sweep(sweep: Sweep) -> None:
+    points = sweep.points
+    values = [
+        Column(heading, [f"{point.values[place]:,.10g}" for point in points], decimals=0)
+        for place, heading in enumerate(sweep.headings)
+    ]
+    _print_columns(
+        (
+            *values,
+            Column("Cost", [cost_text(point.cost) for point in points], sweep.cost_unit, decimals=0),
+            Column("Status", [point.status for point in points]),
+            Column("Decision", [point.decision or next(iter(point.causes), "") for point in points]),
+        )
+    )
+
+
+def _print_columns(columns: tuple[Column, ...]) -> None:
+    units = [[plain(column.unit) for column in columns]] if any(column.unit for column in columns) else []
+    body = zip(*([shortened(text, 160) for text in column.texts()] for column in columns), strict=True)
+    rows = [[plain(column.title) for column in columns], *units, *body]
+    print_table(rows, numbers=[column.is_numeric for column in columns])

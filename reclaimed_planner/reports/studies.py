@@ -1,0 +1,84 @@
+"""A report's section for each study that a project keeps."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.progress import Progress, part_of
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.study import Study
+from reclaimed_planner.reports.content import Block, Column, KeyFigures, Paragraph, Picture, Section, Table, shortened
+from reclaimed_planner.reports.study_content import (
+    cost_text,
+    figure_texts,
+    input_tables,
+    proof_text,
+    result_tables,
+    verdict,
+)
+from reclaimed_planner.reports.study_pictures import draw_study, page_figure
+from reclaimed_planner.reports.study_pictures.style import PictureStyle
+from reclaimed_planner.studies.cache import result_of
+from reclaimed_planner.studies.kind import KINDS, StudyResult, inputs_of, kind_of
+from reclaimed_planner.studies.schema import unit_text
+
+_MOST_FAULTS = 12
+
+
+def study_sections(project: Project, progress: Progress) -> tuple[Section, ...]:
+    """Solves each study whose result is not yet known."""
+    sections = []
+    for number, study in enumerate(project.studies, start=1):
+        part = part_of(progress, (number - 1) / len(project.studies), number / len(project.studies))
+        part(0, f"Running {study.name}")
+        try:
+            blocks = list(_blocks(project, study, result_of(study, progress=part)))
+        except InputError as error:
+            blocks = list(_refusal(error))
+        blocks = [_on_sheet(block, number) if isinstance(block, Table) else block for block in blocks]
+        sections.append(Section(f"Study: {shortened(study.name, 44)}", tuple(blocks)))
+    return tuple(sections)
+
+
+def _blocks(project: Project, study: Study, result: StudyResult) -> Iterator[Block]:
+    inputs = inputs_of(study)
+    unit = unit_text(kind_of(study.kind).cost_unit, inputs)
+    yield Paragraph(verdict(result, unit), "lead")
+    yield from (Paragraph(cause, "warning") for cause in result.causes)
+    if result.feasible:
+        yield KeyFigures((("Cost", cost_text(result.cost, unit)), ("Standing", proof_text(result))))
+        yield Picture(f"{study.name}. {KINDS[study.kind]}.", partial(_draw, project, study, result))
+    yield from map(Paragraph, result.notes)
+    tables = list(result_tables(result, inputs))
+    if (figures := figure_texts(result, inputs)) and (result.feasible or tables):
+        labels, values, units = zip(*figures, strict=True)
+        tables.insert(
+            0,
+            Table(
+                "Key figures", (Column("Figure", labels), Column("Value", values, decimals=2), Column("Unit", units))
+            ),
+        )
+    for table in tables:
+        yield table if result.feasible else replace(table, note=f"This does not meet the limits. {table.note}".strip())
+    yield from input_tables(inputs)
+
+
+def _refusal(error: InputError) -> Iterator[Block]:
+    yield Paragraph("Not run: its inputs are not valid.", "lead")
+    yield from (Paragraph(problem, "warning") for problem in error.problems[:_MOST_FAULTS])
+    if len(error.problems) > _MOST_FAULTS:
+        yield Paragraph(f"And {len(error.problems) - _MOST_FAULTS:,} more.", "warning")
+
+
+def _on_sheet(table: Table, number: int) -> Table:
+    """Studies have tables of the same names, so their sheets in a workbook are numbered."""
+    return replace(table, sheet=f"S{number} {table.title.replace('Input:', 'in')}")
+
+
+def _draw(project: Project, study: Study, result: StudyResult) -> Figure:
+    figure = page_figure()
+    draw_study(figure, study, result, PictureStyle.light(project))
+    return figure

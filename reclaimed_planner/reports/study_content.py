@@ -1,0 +1,103 @@
+"""A study's verdict, figures and tables in words, for the reports and the command."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from reclaimed_planner.reports.content import Cell, Column, Table
+from reclaimed_planner.studies import schema
+from reclaimed_planner.studies.kind import StudyResult
+
+_MOST_RESULT_ROWS, _MOST_INPUT_ROWS = 60, 60
+_PROVED = 1e-6
+
+
+def cost_text(cost: float | None, unit: str = "") -> str:
+    if cost is None:
+        return "–"
+    decimals = 2 if abs(cost) >= 10 or cost == 0 else 4
+    return f"{cost:z,.{decimals}f} {unit}".strip()
+
+
+def proof_text(result: StudyResult) -> str:
+    if not result.feasible:
+        return "Infeasible" if result.status == "infeasible" else "No answer"
+    if result.gap is None:
+        return "Proved cheapest" if result.status == "optimal" else "Best found, not proved"
+    if result.gap < _PROVED:
+        return "Proved cheapest"
+    return f"Within {max(100 * result.gap, 0.01):.2f} % of the cheapest"
+
+
+def verdict(result: StudyResult, cost_unit: str) -> str:
+    if result.status == "infeasible":
+        return "Infeasible: its limits cannot all be met."
+    if not result.feasible:
+        return "Stopped before an answer was found."
+    cost = cost_text(result.cost, cost_unit)
+    return (
+        f"{result.decision[:1].upper()}{result.decision[1:].rstrip('.')}. Cost: {cost}."
+        if result.decision
+        else f"Cost: {cost}."
+    )
+
+
+def figure_texts(result: StudyResult, inputs: Any) -> list[tuple[str, str, str]]:
+    """The label, value and unit of each headline figure that is not blank."""
+    columns = _columns(schema.columns_of(type(result)), [result], inputs, rounded=True)
+    return [(each.title, each.texts()[0], each.unit) for each in columns if each.cells[0] not in (None, "")]
+
+
+def result_tables(result: StudyResult, inputs: Any) -> Iterator[Table]:
+    for table in schema.tables_of(type(result)):
+        if rows := getattr(result, table.name):
+            columns = _columns(table.columns, rows, inputs, rounded=True)
+            yield Table(table.label, _without_blanks(columns), table.note, most_printed=_MOST_RESULT_ROWS)
+
+
+def input_tables(inputs: Any) -> Iterator[Table]:
+    """With the defaults filled in, and no figure rounded."""
+    declared = schema.columns_of(type(inputs))
+    if settings := _columns(declared, [inputs], inputs, rounded=False):
+        columns = (
+            Column("Setting", [each.title for each in settings]),
+            Column("Value", [each.cells[0] for each in settings]),
+            Column("Unit", [each.unit for each in settings]),
+            Column("Note", [each.note for each in declared]),
+        )
+        yield Table("Input: settings", _without_blanks(columns))
+    for table in schema.tables_of(type(inputs)):
+        if rows := getattr(inputs, table.name):
+            given = _without_blanks(_columns(table.columns, rows, inputs, rounded=False))
+            title = f"Input: {table.label[:1].lower()}{table.label[1:]}"
+            yield Table(title, given, table.note, most_printed=_MOST_INPUT_ROWS)
+
+
+def _columns(declared: Sequence[schema.Column], rows: Sequence[Any], inputs: Any, *, rounded: bool) -> list[Column]:
+    columns = []
+    for each in declared:
+        cells = [_cell(each, getattr(row, each.name)) for row in rows]
+        column = Column(each.label, cells, schema.unit_text(each.unit, inputs))
+        if each.kind is float:
+            column = replace(column, decimals=each.decimals if rounded else _decimals_needed(cells))
+        elif each.kind is int and any(isinstance(cell, int) and abs(cell) > 9999 for cell in cells):
+            column = replace(column, decimals=0)  # smaller ones may be years, which take no separator
+        columns.append(column)
+    return columns
+
+
+def _cell(column: schema.Column, value: Any) -> Cell:
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+        return None
+    cell: Cell = ("yes" if value else "no") if column.kind is bool else column.kind(value)
+    return cell
+
+
+def _decimals_needed(cells: Sequence[Cell]) -> int | None:
+    numbers = [cell for cell in cells if isinstance(cell, float)]
+    return next((n for n in range(9) if all(math.isclose(round(v, n), v, rel_tol=1e-6) for v in numbers)), None)
+
+
+def _without_blanks(columns: Sequence[Column]) -> tuple[Column, ...]:
+    return (columns[0], *(each for each in columns[1:] if any(cell not in (None, "") for cell in each.cells)))
