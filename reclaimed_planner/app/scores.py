@@ -13,6 +13,7 @@ from reclaimed_planner.model.project import Project
 from reclaimed_planner.scoring.costs import work_out_costs
 from reclaimed_planner.scoring.score import Score, score_network, score_plan, verify_score
 
+_NOT_SCORED = ("plans", "studies")
 _SPARE = 12  # beyond the plans in use, so that undo and redo need no rescoring
 _MOST_PIPES_AT_ONCE = 1500  # with more in all, the plans that are not being looked at are scored in the background
 
@@ -102,4 +103,4 @@ def _sketch(network: Network) -> Score:
 
 def _key(project: Project, plan: Plan) -> tuple[int, ...]:
     # An entry holds its project and plan, so these ids cannot be reused while it is kept.
-    return id(plan), *(id(getattr(project, part.name)) for part in fields(project) if part.name != "plans")
+    return id(plan), *(id(getattr(project, part.name)) for part in fields(project) if part.name not in _NOT_SCORED)

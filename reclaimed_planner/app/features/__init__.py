@@ -18,6 +18,7 @@ from reclaimed_planner.app.features import (
     saving,
     selecting,
     serving,
+    studying,
     trading_off,
     viewing,
 )
@@ -40,6 +41,7 @@ FEATURES = (
     serving.FEATURE,
     comparing.FEATURE,
     trading_off.FEATURE,
+    studying.FEATURE,
     checking.FEATURE,
     importing.SUMMARY,
     about.FEATURE,

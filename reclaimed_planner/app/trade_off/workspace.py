@@ -134,7 +134,7 @@ class TradeOffWorkspace(Panel):
 
 def _ground(project: Project) -> Project:
     """All that the figures rest on."""
-    return replace(project, plans=(), title="")
+    return replace(project, plans=(), studies=(), title="")
 
 
 def _describe(score: Score, cheapest: Score, *, alone: bool) -> str:

@@ -1,0 +1,44 @@
+"""What can be said of a study in a line or two."""
+
+from dataclasses import dataclass
+
+from reclaimed_planner.app.studies.desk import Desk, Outcome
+from reclaimed_planner.model.words import counted
+
+_MOST_CAUSES = 2
+
+
+@dataclass(frozen=True)
+class Verdict:
+    headline: str
+    detail: str = ""
+    passes: bool | None = None
+
+    @property
+    def icon(self) -> str:
+        return {True: "check-circle", False: "alert-circle", None: "circle-outline"}[self.passes]
+
+
+def verdict_on(outcome: Outcome) -> Verdict:
+    result = outcome.result
+    if result.status == "infeasible":
+        more = len(result.causes) - _MOST_CAUSES
+        rest = [f"The notes under Results give {counted(more, 'more limit')}."] if more > 0 else []
+        return Verdict("Infeasible", "\n".join([*result.causes[:_MOST_CAUSES], *rest]), passes=False)
+    if not result.feasible:
+        return Verdict("Stopped before an answer was found", "Nothing is known about whether there is one.")
+    proof = "optimal" if result.status == "optimal" else "feasible, not proved optimal"
+    gap = "" if result.gap is None else f", gap {100 * result.gap:z.2f} %"
+    return Verdict(f"Cost {outcome.cost_text} – {proof}{gap}", result.decision, passes=True)
+
+
+def current_verdict(desk: Desk) -> Verdict:
+    if outcome := desk.outcome:
+        return verdict_on(outcome)
+    if faults := desk.faults:
+        headline = f"The inputs have {counted(len(faults), 'problem')}"
+        return Verdict(headline, "Click a problem, under the inputs, to go to its cell.", passes=False)
+    if earlier := desk.earlier:
+        before = f"cost {earlier.cost_text}" if earlier.result.feasible else "gave no feasible answer"
+        return Verdict("The inputs have changed", f"Run the study again. The last run, with other inputs, {before}.")
+    return Verdict("Not run yet", "Check the inputs, then press Run.")

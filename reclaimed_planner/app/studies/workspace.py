@@ -1,0 +1,144 @@
+"""The list of studies beside one study's verdict, inputs, picture, results and sweep."""
+
+from typing import cast
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QLabel, QProgressBar, QPushButton, QSizePolicy, QSplitter, QTabWidget, QWidget
+
+from reclaimed_planner.app.studies.desk import Desk
+from reclaimed_planner.app.studies.inputs import InputsPage
+from reclaimed_planner.app.studies.links import LinkButton
+from reclaimed_planner.app.studies.listing import Listing, mark_colour
+from reclaimed_planner.app.studies.results import PicturePage, ResultsPage
+from reclaimed_planner.app.studies.sweeping import SweepPage
+from reclaimed_planner.app.studies.verdict import current_verdict
+from reclaimed_planner.app.studies.welcome import Welcome
+from reclaimed_planner.app.theme import icon
+from reclaimed_planner.app.widgets import plain_label, set_text_colour, side_by_side, stack
+from reclaimed_planner.app.window import Window
+from reclaimed_planner.studies.kind import KINDS
+
+_ROOM_FOR_BOTH_PX = 1750
+"""From this width the inputs stand beside the result, and not behind it."""
+
+
+class StudiesWorkspace(QWidget):
+    def __init__(self, window: Window) -> None:
+        super().__init__()
+        desk = self.desk = Desk(window, self)
+        self.welcome, self.listing, self.link = Welcome(desk), Listing(desk), LinkButton(desk)
+        self.inputs, self.picture, self.results = InputsPage(desk), PicturePage(desk), ResultsPage(desk)
+        self.sweep, self.tabs, self._beside = SweepPage(desk), QTabWidget(), QTabWidget()
+        self.title, self._decides = plain_label(bold=True, scale=1.25, wrap=False), plain_label(muted=True, wrap=False)
+        self._mark, self.headline, self.detail = QLabel(), plain_label(bold=True, scale=1.1), plain_label()
+        self.run_button, self.cancel_button = QPushButton("Run"), QPushButton("Cancel")
+        self.progress, self._body = QProgressBar(textVisible=False), QSplitter(childrenCollapsible=False)
+        self._keys = {"F5": self._run, "F2": self.listing.rename.trigger, "Ctrl+D": self.listing.duplicate.trigger}
+        self.run_button.setToolTip("Run this study (F5)")
+        self.run_button.clicked.connect(self._run)
+        self.cancel_button.clicked.connect(desk.cancel)
+        desk.changed.connect(self.refresh)
+        desk.ran.connect(self._turn_to_result)
+        window.theme_changed.connect(self.refresh, Qt.ConnectionType.QueuedConnection)
+        window.jobs.progressed.connect(self._show_progress)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self._lay_out()
+
+    def refresh(self) -> None:
+        if not self.isVisible():
+            return
+        study = self.desk.study
+        self.welcome.setVisible(study is None)
+        self._body.setVisible(study is not None)
+        if study is None:
+            self.welcome.refresh()
+            return
+        if study.name != self.title.text() and self.desk.outcome is None:
+            self.tabs.setCurrentIndex(0)
+        self.title.setText(study.name)
+        self._decides.setText(KINDS[study.kind])
+        self._show_verdict()
+        self._show_progress()
+        for part in (self.listing, self.link, self.inputs, self.picture, self.results, self.sweep):
+            part.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        home = self._beside if self.width() >= _ROOM_FOR_BOTH_PX else self.tabs
+        if home.indexOf(self.inputs) < 0:
+            home.insertTab(0, self.inputs, "Inputs")
+            home.setCurrentIndex(0)
+            self._beside.setVisible(home is self._beside)
+
+    def event(self, event: QEvent) -> bool:
+        """Here these keys act on the study, and not on a plan that cannot be seen."""
+        if event.type() == QEvent.Type.ShortcutOverride and _keys_of(cast(QKeyEvent, event)) in self._keys:
+            event.accept()
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if act := self._keys.get(_keys_of(event)):
+            act()
+        else:
+            super().keyPressEvent(event)
+
+    def _run(self) -> None:
+        self.setFocus()  # takes what is being typed
+        self.desk.run()
+
+    def _turn_to_result(self) -> None:
+        is_typing = self.inputs.grid.state() == self.inputs.grid.State.EditingState
+        is_answer = self.desk.outcome is not None and self.desk.outcome.result.feasible
+        if is_answer and not is_typing and self.tabs.currentWidget() is not self.results:
+            self.tabs.setCurrentWidget(self.picture)
+
+    def _show_verdict(self) -> None:
+        verdict = current_verdict(self.desk)
+        colour = mark_colour(verdict, self)
+        self._mark.setPixmap(icon(verdict.icon, colour).pixmap(28))
+        self.headline.setText(verdict.headline)
+        set_text_colour(self.headline, self.palette().text().color().name() if verdict.passes is None else colour)
+        self.detail.setText(verdict.detail or " ")
+        self.run_button.setIcon(icon("play"))
+
+    def _show_progress(self) -> None:
+        job = self.desk.job
+        self.run_button.setEnabled(self.desk.can_run)
+        self.progress.setVisible(job is not None)
+        self.cancel_button.setVisible(job is not None)
+        if job:
+            self.progress.setValue(round(100 * job.done))
+            self.cancel_button.setEnabled(not job.cancelled)
+
+    def _lay_out(self) -> None:
+        for page, title in ((self.picture, "Picture"), (self.results, "Results"), (self.sweep, "Sweep")):
+            self.tabs.addTab(page, title)
+        self.progress.setFixedSize(140, 10)
+        self.title.setMaximumWidth(420)
+        self._decides.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._decides.setIndent(8)
+        self.run_button.setMinimumWidth(100)
+        for label in (self.headline, self.detail):
+            label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        top = side_by_side(self.title, self._decides, self.progress, self.cancel_button, self.run_button, stretch=1)
+        words, study, pages = QWidget(), QWidget(), QSplitter(childrenCollapsible=False)
+        stack(words, self.headline, self.detail)
+        for tabs in (self._beside, self.tabs):
+            pages.addWidget(tabs)
+        pages.setSizes([850, 850])
+        self._beside.hide()
+        verdict = side_by_side(self._mark, words, self.link, stretch=1)
+        stack(study, top, verdict, pages, margin=8, spacing=6).setStretch(2, 1)
+        self._body.addWidget(self.listing)
+        self._body.addWidget(study)
+        self._body.setStretchFactor(1, 1)
+        self._body.setSizes([210, 1100])
+        stack(self, self.welcome, self._body)
+
+
+def _keys_of(event: QKeyEvent) -> str:
+    return QKeySequence(event.keyCombination()).toString()
