@@ -7,12 +7,12 @@ declared with `table` is a tuple of rows, and a row is a frozen dataclass of `co
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, dataclass, field, fields
-from functools import cache
 from types import NoneType, UnionType
 from typing import Any, get_args
 
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.hints import hints_of
+from reclaimed_planner.model.memo import memo_by_identity
 from reclaimed_planner.model.study import Cells
 
 SETTINGS = "settings"
@@ -77,7 +77,7 @@ def table(label: str, **more: Any) -> Any:
     return field(default=(), metadata={"table": {"label": label, **more}})
 
 
-@cache
+@memo_by_identity(keep=200)
 def columns_of(record: type) -> tuple[Column, ...]:
     def kind(hint: Any) -> Any:
         return next(each for each in get_args(hint) if each is not NoneType) if isinstance(hint, UnionType) else hint
