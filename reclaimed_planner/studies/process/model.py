@@ -14,7 +14,7 @@ _TRACE = 1e-7
 
 
 class Plant:
-    """Aims at the least cost; or, with no limit at the outlet, at the least load there or the least breach of ranges."""
+    """Aims at the least cost or, with no outlet limit, at the least outlet load or the least breach of ranges."""
 
     def __init__(self, inputs: ProcessInputs, aim: Literal["cost", "outlet", "ranges"]) -> None:
         self.programme, self.unit = Programme(mip_feasibility_tolerance=1e-9), inputs.inlet_load / _INLET

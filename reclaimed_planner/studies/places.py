@@ -1,0 +1,82 @@
+"""The project's areas as districts, and distances and sites along its roads."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reclaimed_planner.geo.ground import sample_ground, site_levels
+from reclaimed_planner.geo.routing import road_route
+from reclaimed_planner.geo.segments import lengths_of
+from reclaimed_planner.geo.streets import streets_of
+from reclaimed_planner.model.arrays import XY
+from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.sites import Plant
+from reclaimed_planner.planning.assignment import customers_to_serve
+
+_NO_AREA = "No area"
+# A plant on the road itself could take over a junction of an existing plan.
+_SETBACK_M = 10.0
+
+
+@dataclass(frozen=True)
+class Place:
+    id: str
+    xy: XY
+    level_m: float
+    """NaN where the ground is unknown."""
+    demand_m3d: float = 0.0
+
+
+def area_places(project: Project) -> list[Place]:
+    """Each area at the centre of its final-year demand, from the lowest up. Customers in no area make one more."""
+    if not project.area_ids:
+        raise InputError("The project has no areas to take as districts. Draw or import some first.")
+    outlines, customers = {area.id: area.outline for area in project.areas}, customers_to_serve(project)
+    places = []
+    for area in (*project.area_ids, ""):
+        if own := [each for each in customers if project.area_of[each.id] == area and each.demand_m3d]:
+            demand, levels = np.array([each.demand_m3d for each in own]), site_levels(project, own)
+            centre, known = np.average([each.xy for each in own], axis=0, weights=demand), ~np.isnan(levels)
+            level = float(np.average(levels[known], weights=demand[known])) if known.any() else math.nan
+            places.append(Place(area or _NO_AREA, beside_road(project, tuple(centre)), level, float(demand.sum())))
+        elif area in outlines:
+            inside = outlines[area].representative_point()
+            places += plant_places(project, [Plant(area, *beside_road(project, (inside.x, inside.y)))])
+    if not any(place.demand_m3d for place in places):
+        raise InputError("No customer has a demand by the final year, so there is nothing to study.")
+    return sorted(places, key=lambda place: (math.isnan(place.level_m), place.level_m))
+
+
+def plant_places(project: Project, plants: Sequence[Plant]) -> list[Place]:
+    levels = site_levels(project, plants).tolist()
+    return [Place(plant.id, plant.xy, level) for plant, level in zip(plants, levels, strict=True)]
+
+
+def beside_road(project: Project, xy: XY) -> XY:
+    """The point if it is by a road, or else a point by the nearest. The main network is preferred to a stray piece."""
+    if not len(project.roads) or not len((streets := streets_of(project)).a):
+        return float(xy[0]), float(xy[1])
+    point, longest_m = np.array([xy], dtype=float), project.settings.map.max_connection_m
+    main = int(np.bincount(streets.component, streets.weighted_m).argmax())
+    edge, tap = streets.nearest(point, longest_m, main)
+    if edge[0] < 0:
+        tap = streets.nearest(point, math.inf)[1]
+    away_m, setback_m = math.dist(point[0], tap[0]), min(_SETBACK_M, longest_m / 2)
+    x, y = (point if away_m <= 1.5 * setback_m else tap + (point - tap) * setback_m / away_m)[0].tolist()
+    return round(x, 1), round(y, 1)
+
+
+def road_distance_m(project: Project, start: Place, end: Place) -> float | None:
+    """The length of the route that a pipe would take, if roads join the two."""
+    if start.xy == end.xy:
+        return 0.0
+    route = road_route(project, start.xy, end.xy) if len(project.roads) else None
+    return None if route is None else round(float(lengths_of(np.diff(route, axis=0)).sum()), 1)
+
+
+def ground_at(project: Project, xy: XY) -> float | None:
+    level = float(sample_ground(project.terrain, project.crs, np.array([xy]))[0])
+    return None if math.isnan(level) else round(level, 2)
