@@ -1,0 +1,118 @@
+"""From a solution of the programme to a result's tables."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.model.words import listed
+from reclaimed_planner.studies.expansion.basin import Basin, Facility
+from reclaimed_planner.studies.expansion.inputs import PIPES, PLANTS
+from reclaimed_planner.studies.expansion.operation import GRADES, Operation
+from reclaimed_planner.studies.expansion.results import Build, ExpansionResult, Reach, StageCost, Supply, Use
+
+_TOLERANCE = 1e-5
+
+
+def described(operation: Operation, built: dict[Facility, Floats], values: Floats) -> ExpansionResult:
+    """Its status is "feasible", unless the exact BOD shows that an assumed one was too low."""
+    basin, values = operation.basin, values.round(8) + 0.0
+    schedule = tuple(_schedule(basin, built))
+    bod = basin.exact_bod(operation.by_zone(values, *GRADES), values[operation.reuse], values[operation.release])
+    causes = tuple(_broken_standards(basin, bod))
+    return ExpansionResult(
+        status="infeasible" if causes else "feasible",
+        cost=None if causes else sum((each.cost for each in schedule), 0.0),
+        decision="" if causes else _decision(schedule),
+        causes=causes,
+        schedule=schedule,
+        costs=tuple(_stage_cost(stage.id, schedule) for stage in basin.inputs.stages),
+        river=tuple(_river(operation, values, bod)),
+        supply=tuple(_supply(operation, values, bod)),
+        use=tuple(_use(operation, built, values)),
+    )
+
+
+def _names(basin: Basin, stage: int, facility: Facility) -> tuple[str, str, str, str]:
+    zones = basin.inputs.zones
+    to = "" if facility.to is None else zones[facility.to].id
+    return basin.inputs.stages[stage].id, facility.kind, zones[facility.zone].id, to
+
+
+def _schedule(basin: Basin, built: dict[Facility, Floats]) -> Iterator[Build]:
+    for stage, years in enumerate(basin.years_paid.tolist()):
+        for each, sizes in built.items():
+            if size := float(sizes[stage]):
+                yearly = each.yearly_cost(size)
+                yield Build(*_names(basin, stage, each), size, yearly, years, yearly * years)
+
+
+def _stage_cost(stage: str, schedule: tuple[Build, ...]) -> StageCost:
+    def cost(*kinds: str) -> float:
+        return sum((each.cost for each in schedule if each.stage == stage and each.facility in kinds), 0.0)
+
+    return StageCost(stage, cost("potable"), cost("industrial"), cost("tertiary"), cost(*PIPES), cost(*PLANTS, *PIPES))
+
+
+def _decision(schedule: tuple[Build, ...]) -> str:
+    first: dict[str, str] = {}
+    for each in schedule:
+        if each.facility == "tertiary":
+            first.setdefault(each.zone, f"{each.zone} from stage {each.stage}")
+    if not schedule:
+        return "nothing to build"
+    return f"tertiary in {listed(list(first.values()), 3)}" if first else "no new tertiary plant"
+
+
+def _use(operation: Operation, built: dict[Facility, Floats], values: Floats) -> Iterator[Use]:
+    for stage in range(operation.basin.shape[1]):
+        for each, columns in operation.flow.items():
+            if capacity := each.existing + (float(built[each][: stage + 1].sum()) if each in built else 0.0):
+                flow = float(values[columns[stage]])
+                yield Use(*_names(operation.basin, stage, each), capacity, flow, max(capacity - flow, 0.0))
+
+
+def _places(basin: Basin) -> Iterator[tuple[tuple[int, int], str, str]]:
+    for k, stage in enumerate(basin.inputs.stages):
+        yield from (((i, k), stage.id, zone.id) for i, zone in enumerate(basin.inputs.zones))
+
+
+def _supply(operation: Operation, values: Floats, bod: Floats) -> Iterator[Supply]:
+    basin, inputs, reuse = operation.basin, operation.basin.inputs, values[operation.reuse]
+    flows = *(operation.by_zone(values, grade) for grade in GRADES), reuse, values[operation.release]
+    fresh = np.maximum(basin.industrial - basin.displaced * reuse, 0)
+    for at, stage, zone in _places(basin):
+        share = blend = None
+        if fresh[at] + reuse[at] > _TOLERANCE:
+            share = float(fresh[at] / (fresh[at] + reuse[at]))
+            fresh_bod = float(bod[at]) if inputs.fresh_bod is None else inputs.fresh_bod
+            blend = share * fresh_bod + (1 - share) * inputs.tertiary_bod
+        potable, industrial, reused, released = (float(each[at]) for each in flows)
+        yield Supply(stage, zone, potable, industrial, reused, released, share, blend)
+
+
+def _river(operation: Operation, values: Floats, bod: Floats) -> Iterator[Reach]:
+    basin, below, leaving = operation.basin, values[operation.below_intake], values[operation.leaving]
+    load = basin.assumed_incoming * below + basin.added_load(values[operation.reuse], values[operation.release])
+    binding = {"flow": below <= basin.maintenance + _TOLERANCE, "BOD": load >= (basin.standard - _TOLERANCE) * leaving}
+    for at, stage, zone in _places(basin):
+        yield Reach(
+            stage,
+            zone,
+            below_intake=float(below[at]),
+            maintenance_flow=float(basin.maintenance[at]),
+            leaving=float(leaving[at]),
+            bod=float(bod[1:][at]) if leaving[at] > _TOLERANCE else None,
+            bod_standard=None if np.isnan(basin.standard[at]) else float(basin.standard[at]),
+            binding=", ".join(name for name, binds in binding.items() if binds[at]),
+        )
+
+
+def _broken_standards(basin: Basin, bod: Floats) -> Iterator[str]:
+    for zone, stage in np.argwhere(bod[1:] > basin.standard + _TOLERANCE):
+        exact, standard = bod[zone + 1, stage], basin.standard[zone, stage]
+        yield (
+            f"{basin.place(zone, stage)}: the cheapest plan's exact BOD is {exact:.4g} mg/L, {exact - standard:.3g} "
+            f"over its standard of {standard:g}. The river arrives at {bod[zone, stage]:.4g} mg/L, not the "
+            f"{basin.assumed_incoming[zone, stage]:g} assumed. Raise assumed_bod upstream, or set a standard there."
+        )

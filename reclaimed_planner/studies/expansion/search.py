@@ -1,0 +1,46 @@
+"""Solves an expansion study."""
+
+from dataclasses import replace
+
+from reclaimed_planner.model.progress import Cancelled, Progress, ignore_progress
+from reclaimed_planner.planning.watch import Watch
+from reclaimed_planner.studies.expansion.basin import Basin
+from reclaimed_planner.studies.expansion.diagnosis import causes_of
+from reclaimed_planner.studies.expansion.inputs import ExpansionInputs
+from reclaimed_planner.studies.expansion.model import formulate
+from reclaimed_planner.studies.expansion.reporting import described
+from reclaimed_planner.studies.expansion.results import ExpansionResult
+
+_CAUTIOUS = (
+    "Each zone's BOD limit takes the river to arrive at the standard or assumed BOD of the zone above. Where the exact "
+    "BOD is lower, the plan may treat more than it must."
+)
+
+
+def solve(inputs: ExpansionInputs, progress: Progress = ignore_progress) -> ExpansionResult:
+    watch, basin = Watch(progress, inputs.time_limit_s), Basin(inputs)
+
+    def should_stop() -> bool:
+        watch.report(min(watch.time_used, 1.0), "Searching for the cheapest schedule")
+        return watch.time_used >= 1
+
+    progress(0.0, "Setting up the programme")
+    operation, expansions = formulate(basin)
+    outcome = operation.programme.solve(gap=inputs.gap, should_stop=should_stop)
+    if outcome.status == "infeasible":
+        return ExpansionResult(status="infeasible", causes=tuple(causes_of(basin, should_stop)))
+    if not outcome.solved:
+        if watch.cancelled:
+            raise Cancelled
+        return ExpansionResult(status="stopped", notes=(f"No plan was found in {inputs.time_limit_s:g} s.",))
+    result = described(operation, {key: each.built(outcome.values) for key, each in expansions.items()}, outcome.values)
+    if result.cost is None:
+        return result
+    gap = min(max(1 - outcome.bound / result.cost, 0.0), 1.0) if result.cost else 0.0
+    notes = []
+    if outcome.status != "optimal":
+        ended = "was cancelled" if watch.cancelled else f"reached its limit of {inputs.time_limit_s:g} s"
+        notes.append(f"The search {ended}. Another plan might cost up to {gap:.1%} less.")
+    if any("BOD" in each.binding and each.zone != inputs.zones[0].id for each in result.river):
+        notes.append(_CAUTIOUS)
+    return replace(result, status=outcome.status, gap=gap, notes=tuple(notes))

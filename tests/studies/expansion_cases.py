@@ -1,0 +1,56 @@
+"""Inputs for the tests and benchmarks of the expansion study."""
+
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from reclaimed_planner.model.study import Study
+from reclaimed_planner.studies.expansion.inputs import Breakpoint, Condition, Existing, ExpansionInputs, Stage, Zone
+from reclaimed_planner.studies.kind import inputs_of
+
+
+def example_study():
+    text = (Path(__file__).parents[2] / "resources/studies/expansion.toml").read_text(encoding="utf-8")
+    return Study.of("River", "expansion", tomllib.loads(text))
+
+
+def example(upper=None, lower=None, **settings):
+    inputs = inputs_of(example_study())
+    zones = tuple(replace(zone, **changes or {}) for zone, changes in zip(inputs.zones, (upper, lower), strict=True))
+    return replace(inputs, zones=zones, **settings)
+
+
+def random_basin(seed, zones=6, stages=4, **settings):
+    """Growing towns, the example's plant curves, pipes priced by length, and a river that calls for reuse late on."""
+    random = np.random.default_rng(seed)
+    names, head = [f"Zone {i + 1}" for i in range(zones)], 120 + 25.0 * zones
+    curves = [each for each in example().curves if each.facility != "pipe"]
+    rows, conditions, existing, flow = [], [], [], head
+    for i, name in enumerate(names):
+        growth = np.cumsum(random.uniform(0.5, 1.5, stages))
+        growth = 0.25 + 0.75 * growth / growth[-1]
+        domestic, industrial = random.uniform(10, 40), random.uniform(5, 45)
+        share, tributary = random.uniform(0.3, 0.8), random.uniform(0, 15)
+        effluent = random.uniform(0.6, 0.8) * (domestic + industrial)
+        conditions += [
+            Condition(name, str(k + 1), domestic * g, industrial * g, share, effluent * g, tributary, 2.0)
+            for k, g in enumerate(growth.tolist())
+        ]
+        flow -= domestic + industrial
+        rows.append(Zone(name, max(flow + random.uniform(-0.6, 0.6) * share * industrial, 0), 4 + 0.9 * i))
+        flow += effluent + tributary
+        if random.random() < 0.3:
+            existing.append(Existing("potable", name, 0.3 * domestic))
+        if i:
+            length = random.uniform(0.5, 2)
+            curves += [Breakpoint("pipe", s, c * length, names[i - 1], name) for s, c in ((0, 4), (60, 34))]
+    return ExpansionInputs(
+        **{"effluent_bod": 20, "tertiary_bod": 4, "least_pipe_flow": 2} | settings,
+        zones=tuple(rows),
+        stages=tuple(Stage(str(k + 1), 5, head, 1) for k in range(stages)),
+        conditions=tuple(conditions),
+        curves=tuple(curves),
+        existing=tuple(existing),
+    )
