@@ -18,7 +18,7 @@ from reclaimed_planner.model.study_edits import put_study
 from reclaimed_planner.model.words import listed
 from reclaimed_planner.reports.content import Column, plain, shortened
 from reclaimed_planner.reports.export import MAP_FORMATS, REPORT_FORMATS, export_study_picture, format_of, write_report
-from reclaimed_planner.reports.study_content import cost_text, figure_texts, proof_text, result_tables, verdict
+from reclaimed_planner.reports.study_content import cost_text, figure_table, proof_text, result_tables, verdict
 from reclaimed_planner.studies.cache import remember_result
 from reclaimed_planner.studies.kind import StudyResult, inputs_of, kind_of, run_study
 from reclaimed_planner.studies.schema import unit_text
@@ -148,7 +148,8 @@ def _print_result(study: Study, result: StudyResult) -> None:
     unit = unit_text(kind_of(study.kind).cost_unit, inputs)
     print(plain(study.name), plain(verdict(result, unit)), *map(plain, result.causes), sep="\n")
     if result.feasible:
-        figures = [(label, f"{value} {unit}") for label, value, unit in figure_texts(result, inputs)]
+        rows = zip(*(column.texts() for column in figure_table(result, inputs).columns), strict=True)
+        figures = [(label, f"{value} {unit}") for label, value, unit in rows]
         print_table([("Standing", proof_text(result)), *figures], numbers=False)
         left_out = []
         for table in result_tables(result, inputs):

@@ -29,17 +29,22 @@ class Column:
     """On a page, the table continues below from this column."""
     printed: bool = True
     """False for a column that only a workbook has."""
+    row_decimals: Sequence[int | None] = ()
+    """In place of `decimals`, where each row is a different quantity."""
 
     @property
     def is_numeric(self) -> bool:
-        return self.decimals is not None
+        return self.decimals is not None or bool(self.row_decimals)
 
     @property
     def heading(self) -> str:
         return plain(self.title) + (f"\n({plain(self.unit)})" if self.unit else "")
 
     def texts(self) -> list[str]:
-        return [_cell_text(cell, self.decimals) for cell in self.cells]
+        return [_cell_text(cell, self.decimals_at(row)) for row, cell in enumerate(self.cells)]
+
+    def decimals_at(self, row: int) -> int | None:
+        return self.row_decimals[row] if self.row_decimals else self.decimals
 
 
 @dataclass(frozen=True)

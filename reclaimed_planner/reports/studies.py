@@ -10,10 +10,10 @@ from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress, part_of
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.study import Study
-from reclaimed_planner.reports.content import Block, Column, KeyFigures, Paragraph, Picture, Section, Table, shortened
+from reclaimed_planner.reports.content import Block, KeyFigures, Paragraph, Picture, Section, Table, shortened
 from reclaimed_planner.reports.study_content import (
     cost_text,
-    figure_texts,
+    figure_table,
     input_tables,
     proof_text,
     result_tables,
@@ -53,14 +53,8 @@ def _blocks(project: Project, study: Study, result: StudyResult) -> Iterator[Blo
         yield Picture(f"{study.name}. {KINDS[study.kind]}.", partial(_draw, project, study, result))
     yield from map(Paragraph, result.notes)
     tables = list(result_tables(result, inputs))
-    if (figures := figure_texts(result, inputs)) and (result.feasible or tables):
-        labels, values, units = zip(*figures, strict=True)
-        tables.insert(
-            0,
-            Table(
-                "Key figures", (Column("Figure", labels), Column("Value", values, decimals=2), Column("Unit", units))
-            ),
-        )
+    if (figures := figure_table(result, inputs)).row_count and (result.feasible or tables):
+        tables.insert(0, figures)
     for table in tables:
         yield table if result.feasible else replace(table, note=f"This does not meet the limits. {table.note}".strip())
     yield from input_tables(inputs)

@@ -43,10 +43,10 @@ def verdict(result: StudyResult, cost_unit: str) -> str:
     )
 
 
-def figure_texts(result: StudyResult, inputs: Any) -> list[tuple[str, str, str]]:
-    """The label, value and unit of each headline figure that is not blank."""
+def figure_table(result: StudyResult, inputs: Any) -> Table:
+    """The headline figures that are not blank."""
     columns = _columns(schema.columns_of(type(result)), [result], inputs, rounded=True)
-    return [(each.title, each.texts()[0], each.unit) for each in columns if each.cells[0] not in (None, "")]
+    return Table("Key figures", _turned("Figure", [each for each in columns if each.cells[0] not in (None, "")]))
 
 
 def result_tables(result: StudyResult, inputs: Any) -> Iterator[Table]:
@@ -60,12 +60,7 @@ def input_tables(inputs: Any) -> Iterator[Table]:
     """With the defaults filled in, and no figure rounded."""
     declared = schema.columns_of(type(inputs))
     if settings := _columns(declared, [inputs], inputs, rounded=False):
-        columns = (
-            Column("Setting", [each.title for each in settings]),
-            Column("Value", [each.cells[0] for each in settings]),
-            Column("Unit", [each.unit for each in settings]),
-            Column("Note", [each.note for each in declared]),
-        )
+        columns = (*_turned("Setting", settings), Column("Note", [each.note for each in declared]))
         yield Table("Input: settings", _without_blanks(columns))
     for table in schema.tables_of(type(inputs)):
         if rows := getattr(inputs, table.name):
@@ -85,6 +80,15 @@ def _columns(declared: Sequence[schema.Column], rows: Sequence[Any], inputs: Any
             column = replace(column, decimals=0)  # smaller ones may be years, which take no separator
         columns.append(column)
     return columns
+
+
+def _turned(title: str, columns: Sequence[Column]) -> tuple[Column, ...]:
+    """Columns of one value each, as rows."""
+    return (
+        Column(title, [each.title for each in columns]),
+        Column("Value", [each.cells[0] for each in columns], row_decimals=[each.decimals for each in columns]),
+        Column("Unit", [each.unit for each in columns]),
+    )
 
 
 def _cell(column: schema.Column, value: Any) -> Cell:

@@ -59,8 +59,8 @@ def _write_table(sheet: Worksheet, table: Table) -> None:
         heading.alignment = Alignment("right" if column.is_numeric else "left", wrap_text=True)
         for row, value in enumerate(column.cells):
             cell = _put(sheet, _HEADING_ROW + 1 + row, place, value, table.tone(row))
-            if column.decimals is not None:
-                cell.number_format = f"#,##0.{'0' * column.decimals}".rstrip(".")
+            if (decimals := column.decimals_at(row)) is not None:
+                cell.number_format = f"#,##0.{'0' * decimals}".rstrip(".")
         longest = max(map(len, [*column.texts(), *column.heading.split()]))
         sheet.column_dimensions[get_column_letter(place)].width = min(max(longest + 4, 12), 80)
     sheet.freeze_panes = f"B{_HEADING_ROW + 1}"
