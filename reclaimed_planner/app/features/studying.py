@@ -7,7 +7,7 @@ from reclaimed_planner.app.feature import ActionSpec, Feature, WorkspaceSpec, al
 from reclaimed_planner.app.window import Window
 from reclaimed_planner.model.project import Project
 
-_TIP = "Decide where to put plants, when to expand and how to treat"
+_TIP = "Where to put plants, when to expand, how to treat"
 
 
 def _workspace(window: Window) -> QWidget:

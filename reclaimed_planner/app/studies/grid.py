@@ -129,7 +129,8 @@ class Grid(QTableView):
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.verticalHeader().setDefaultAlignment(_Align.AlignCenter)
-        self.horizontalHeader().setResizeContentsPrecision(30)
+        self.verticalHeader().setMinimumWidth(28)
+        self.horizontalHeader().setResizeContentsPrecision(60)
         for header in (self.horizontalHeader(), self.verticalHeader()):
             header.setHighlightSections(False)
         self.cells.typed.connect(self._type)

@@ -79,7 +79,6 @@ class InputsPage(QWidget):
         self.faults.setAccessibleName("Problems with the inputs")
         self.faults.setWordWrap(True)
         self.faults.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.faults.setFixedHeight(4 * self.fontMetrics().height() + 16)
         self._connect()
         right, both = QWidget(), side_by_side(self.note, self.add_button, self.delete_button, stretch=0)
         stack(right, both, self.notice, self.grid, spacing=5).setStretch(2, 1)
@@ -130,6 +129,7 @@ class InputsPage(QWidget):
         self.faults.clear()
         for fault in faults[:_MOST_FAULTS]:
             QListWidgetItem(icon("alert-circle", verdict_colour(False)), describe_fault(study, fault), self.faults)
+        self.faults.setFixedHeight(min(len(faults) + 1, 5) * (self.fontMetrics().height() + 2))
         self.faults.setVisible(bool(faults))
 
     def _connect(self) -> None:

@@ -64,7 +64,8 @@ class CostDialog(QDialog):
     def __init__(self, desk: Desk, outcome: Outcome) -> None:
         from reclaimed_planner.studies.treatment.linking import needs_exchange_rate, study_currency
 
-        super().__init__(desk.window, windowTitle="Set a plant’s production cost")
+        super().__init__(desk.window)
+        self.setWindowTitle("Set a plant’s production cost")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._desk, self._outcome, project = desk, outcome, desk.document.project
         self._needs_rate = needs_exchange_rate(project, outcome.study)

@@ -59,7 +59,7 @@ class Listing(QWidget):
         self.list.delete = self.delete
         self.list.currentItemChanged.connect(lambda row: desk.choose(row.text(0)) if row else None)
         self.notice.setMargin(4)
-        self.setMinimumWidth(self.buttons.sizeHint().width() + 10)
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("New") + 180)
         stack(self, self.buttons, self.notice, self.list)
 
     def refresh(self) -> None:

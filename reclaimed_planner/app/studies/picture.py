@@ -35,9 +35,10 @@ class Picture(QWidget):
         self._subject: object = None
         self._drawn: object = None
         self.canvas: FigureCanvasQTAgg | None = None
-        self.blank, self.save_button = plain_label(muted=True), QPushButton("Save picture…", enabled=False)
+        self.blank, self.save_button = plain_label(muted=True), QPushButton("Save picture…")
         """The owner places the button."""
         self.blank.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.save_button.setEnabled(False)
         self.save_button.clicked.connect(self._save)
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)

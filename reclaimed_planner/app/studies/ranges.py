@@ -20,7 +20,8 @@ class RangeLine(QWidget):
         self._inputs: Sequence[SweepInput] = ()
         self.what, self.row = _chooser("Input to vary", 24), _chooser("Row to vary", 10)
         self.first, self.last = _field("From"), _field("To")
-        self.scale = QCheckBox("As multiples", toolTip="Multiply what is entered, so that rows keep their proportions")
+        self.scale = QCheckBox("As multiples")
+        self.scale.setToolTip("Multiply what is entered, so that rows keep their proportions")
         self.unit, label = plain_label(wrap=False), plain_label(lead, wrap=False)
         label.setFixedWidth(self.fontMetrics().horizontalAdvance("Vary") + 4)
         self.unit.setMinimumWidth(90)
@@ -41,6 +42,8 @@ class RangeLine(QWidget):
         for each in inputs:
             if each.row is None:
                 self.what.addItem(each.label.removesuffix(_EVERY_ROW), each.name)
+        if self.what.findData(what) < 0:
+            what = next((each.name for each in inputs if each.value and each.row is None), None)
         self.what.setCurrentIndex(max(self.what.findData(what), 0))
         self._list_rows(name)
 

@@ -32,7 +32,7 @@ class SweepPage(QWidget):
             QSpinBox(minimum=2, maximum=MOST_VALUES, value=11),
             QCheckBox("A second input in step"),
         )
-        self.run_button, self.use_button = QPushButton("Sweep"), QPushButton("Use this row", enabled=False)
+        self.run_button, self.use_button = QPushButton("Sweep"), QPushButton("Use this row")
         self.notice, self.picture, self.grid = Notice(), Picture(desk.window), Grid("Sweep")
         self.count.setAccessibleName("Number of values")
         self.use_button.setToolTip("Put the selected row’s value into the study’s inputs")

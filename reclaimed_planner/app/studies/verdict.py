@@ -1,11 +1,12 @@
 """What can be said of a study in a line or two."""
 
 from dataclasses import dataclass
+from textwrap import shorten
 
 from reclaimed_planner.app.studies.desk import Desk, Outcome
 from reclaimed_planner.model.words import counted
 
-_MOST_CAUSES = 2
+_MOST_CAUSES, _MOST_LETTERS = 2, 240
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,7 @@ class Verdict:
     headline: str
     detail: str = ""
     passes: bool | None = None
+    note: str = ""
 
     @property
     def icon(self) -> str:
@@ -27,9 +29,18 @@ def verdict_on(outcome: Outcome) -> Verdict:
         return Verdict("Infeasible", "\n".join([*result.causes[:_MOST_CAUSES], *rest]), passes=False)
     if not result.feasible:
         return Verdict("Stopped before an answer was found", "Nothing is known about whether there is one.")
+    decision = shorten(result.decision[:1].upper() + result.decision[1:], _MOST_LETTERS, placeholder="…")
     proof = "optimal" if result.status == "optimal" else "feasible, not proved optimal"
     gap = "" if result.gap is None else f", gap {100 * result.gap:z.2f} %"
-    return Verdict(f"Cost {outcome.cost_text} – {proof}{gap}", result.decision, passes=True)
+    return Verdict(f"Cost {outcome.cost_text} – {proof}{gap}", decision, passes=True, note=_first_note(result.notes))
+
+
+def _first_note(notes: tuple[str, ...]) -> str:
+    """It may say that the inputs are only illustrative, which must not be hidden behind a tab."""
+    if not notes:
+        return ""
+    first = shorten(notes[0], _MOST_LETTERS, placeholder="…")
+    return first if (first,) == notes else f"{first} More under Results > Notes."
 
 
 def current_verdict(desk: Desk) -> Verdict:

@@ -22,8 +22,8 @@ _ABOUT = {
     "treatment": ("flask-outline", "It sizes biological, ozone and activated-carbon stages and buffer reservoirs."),
 }
 _INVITATION = (
-    "Before the pipes, decide on the plants. Start from a published example and put your own figures in its tables. "
-    "Studies are saved with the project, and need no network."
+    "Before the pipes, decide on the plants. Start from an example and put your own figures in its tables, or from "
+    "a TOML or XLSX file. Studies are saved with the project, and need no network."
 )
 
 
@@ -34,14 +34,14 @@ class Welcome(QWidget):
         self._icons = {kind: QLabel() for kind in KINDS}
         self.examples = {kind: QPushButton("From the example") for kind in KINDS}
         self.from_areas = {kind: QPushButton("From this project’s areas") for kind in making.FROM_PROJECT}
-        self.from_files = {kind: QPushButton("From a file…", toolTip="TOML or XLSX") for kind in KINDS}
+        self.from_files = {kind: QPushButton("From a file…") for kind in KINDS}
         makers = (making.new_from_example, making.new_from_file, making.new_from_project)
         for buttons, make in zip((self.examples, self.from_files, self.from_areas), makers, strict=True):
             for kind, button in buttons.items():
                 button.setAccessibleName(f"{kind.capitalize()}, {button.text().lower()}")
                 button.clicked.connect(partial(lambda make, kind, *_: make(desk, kind), make, kind))
         page, heading = QWidget(), plain_label("Studies", bold=True, scale=1.8)
-        page.setFixedWidth(1040)
+        page.setFixedWidth(980)
         stack(page, heading, plain_label(_INVITATION), self._kinds(), spacing=10)
         centred, area = QWidget(), scrolling()
         layout = stack(centred, margin=16)

@@ -32,6 +32,7 @@ class StudiesWorkspace(QWidget):
         self.sweep, self.tabs, self._beside = SweepPage(desk), QTabWidget(), QTabWidget()
         self.title, self._decides = plain_label(bold=True, scale=1.25, wrap=False), plain_label(muted=True, wrap=False)
         self._mark, self.headline, self.detail = QLabel(), plain_label(bold=True, scale=1.1), plain_label()
+        self.note = plain_label(muted=True)
         self.run_button, self.cancel_button = QPushButton("Run"), QPushButton("Cancel")
         self.progress, self._body = QProgressBar(textVisible=False), QSplitter(childrenCollapsible=False)
         self._keys = {"F5": self._run, "F2": self.listing.rename.trigger, "Ctrl+D": self.listing.duplicate.trigger}
@@ -103,6 +104,8 @@ class StudiesWorkspace(QWidget):
         self.headline.setText(verdict.headline)
         set_text_colour(self.headline, self.palette().text().color().name() if verdict.passes is None else colour)
         self.detail.setText(verdict.detail or " ")
+        self.note.setText(verdict.note)
+        self.note.setVisible(bool(verdict.note))
         self.run_button.setIcon(icon("play"))
 
     def _show_progress(self) -> None:
@@ -126,7 +129,7 @@ class StudiesWorkspace(QWidget):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         top = side_by_side(self.title, self._decides, self.progress, self.cancel_button, self.run_button, stretch=1)
         words, study, pages = QWidget(), QWidget(), QSplitter(childrenCollapsible=False)
-        stack(words, self.headline, self.detail)
+        stack(words, self.headline, self.detail, self.note)
         for tabs in (self._beside, self.tabs):
             pages.addWidget(tabs)
         pages.setSizes([850, 850])
