@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reclaimed_planner.files.reading import agreement, features, lines, rasters, sizes
-from reclaimed_planner.files.reading.inspection import inspect_project
 from reclaimed_planner.files.reading.layer import Findings
 from reclaimed_planner.files.reading.placing import Frame, around_project, find_frame, place_table
 from reclaimed_planner.files.reading.roles import AREAS, CATALOGUE, CUSTOMERS, EXISTING, PLANTS, ROADS, WATER, Role
@@ -87,6 +86,8 @@ def with_catalogue(project: Project, source: Source, findings: Findings, *, repl
 def summed_up(project: Project, findings: Findings, progress: Progress) -> Imported:
     findings.raise_problems()
     progress(0, "Joining the roads")
+    from reclaimed_planner.files.reading.inspection import inspect_project  # spares the window SciPy at start-up
+
     remarks = [*findings.remarks, *inspect_project(project)]
     remarks.sort(key=lambda remark: ("joined", "dropped", "unreachable").index(remark.outcome))
     progress(1, "Read the files")

@@ -7,6 +7,7 @@ needless, and a few pipes too narrow.
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
+from reclaimed_planner.hydraulics.network import build_network
 from reclaimed_planner.model.plan import Pipe, Plan, Regulator
 from reclaimed_planner.planning.duty import sizes_allowed
 from reclaimed_planner.planning.existing import free_parallels, lay_parallels, without_pipes
@@ -21,7 +22,7 @@ _PIPES_SCORED = 100_000
 def finish_plan(score: Score, kept: Collection[Regulator], should_stop: Callable[[], bool]) -> Score:
     """The valves and boosters in `kept` stay as they are."""
     trials = _Trials(score, should_stop)
-    if not score.network.forest.is_tree:
+    if not build_network(score.project, without_pipes(score.plan, free_parallels(score.plan))).forest.is_tree:
         for _ in range(_MENDING_ROUNDS):
             trials.attempt(_with_room(trials.best))
         _drop_parallels(trials, free_parallels(trials.best.plan))

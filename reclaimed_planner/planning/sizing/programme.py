@@ -49,7 +49,9 @@ def solve_sizing(problem: Problem, *, should_stop: Callable[[], bool] = lambda: 
     chosen = round_sizes(problem, shares, min(_MOST_TRIES, 3 + _TRIED_PIPES // count) if prove else 3)
     best = Sizing(chosen, problem.cost_of(chosen), relaxed.bound * model.scale, shares)
     gap = 1e-9 if count <= _SMALL_TREE else _GAP if count <= _LARGE_TREE else _LARGE_TREE_GAP
-    for _ in range(0 if not prove else 50 if count <= _SMALL_TREE else _MOST_SOLVES):
+    # Among the thousands of options that parallel pipes bring, branching takes minutes and finds next to nothing.
+    solves = 50 if count <= _SMALL_TREE else 0 if (problem.options.year >= 0).any() else _MOST_SOLVES
+    for _ in range(solves if prove else 0):
         if best.cost - best.bound <= gap * best.cost or should_stop():
             break
         start = model.pick, np.isin(np.arange(len(model.pick)), best.chosen).astype(float)
