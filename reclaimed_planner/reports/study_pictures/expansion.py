@@ -1,0 +1,106 @@
+"""A building timeline, and the river's flow and BOD against their limits."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from reclaimed_planner.model.arrays import Floats
+from reclaimed_planner.reports.study_pictures.style import PictureStyle, user_text
+from reclaimed_planner.studies.expansion.inputs import FLOW, ExpansionInputs
+from reclaimed_planner.studies.expansion.results import ExpansionResult
+
+_COLOURS = {"potable": 3, "industrial": 2, "tertiary": 0}
+_LINE_INCHES = 0.125
+_MOST_STAGES_NAMED = 5
+
+
+def draw(figure: Figure, inputs: ExpansionInputs, result: ExpansionResult, style: PictureStyle) -> None:
+    left, right = figure.subfigures(1, 2, width_ratios=[1.2, 1])
+    _timeline(left.subplots(), inputs, result, style, lines=int((figure.get_figheight() - 1.1) / _LINE_INCHES))
+    kinds = [Patch(color=style.colour(index), label=kind.capitalize()) for kind, index in _COLOURS.items()]
+    idle = Patch(color=style.tint(style.muted, 0.3), label="Pale: idle")
+    left.legend(handles=[*kinds, idle], loc="outside lower center", ncols=4, columnspacing=1, handlelength=1)
+    flow, bod = right.subplots(2, sharex=True)
+    keys = _river(flow, bod, inputs, result, style)
+    right.legend(handles=keys, loc="outside lower center", ncols=3, columnspacing=1, handlelength=1.6)
+
+
+def _timeline(axes: Axes, inputs: ExpansionInputs, result: ExpansionResult, style: PictureStyle, lines: int) -> None:
+    starts = np.cumsum([0, *(stage.years for stage in inputs.stages)])
+    spans = {stage.id: (float(start), stage.years) for stage, start in zip(inputs.stages, starts, strict=False)}
+    zones = {zone.id: place for place, zone in enumerate(inputs.zones)}
+    used = dict.fromkeys((each.zone, each.facility, each.to) for each in result.use)
+    rows = {key: row for row, key in enumerate(sorted(used, key=lambda key: (zones[key[0]], bool(key[2]), key[1])))}
+    roomy, size = len(rows) <= lines, 9 if len(rows) * 1.4 <= lines else 7.5
+    for each in result.use:
+        colour, (start, years) = style.colour(_COLOURS[each.facility.removesuffix("_pipe")]), spans[each.stage]
+        row, busy = rows[each.zone, each.facility, each.to], min(each.flow / each.capacity, 1)
+        axes.broken_barh([(start, years)], (row - 0.4, 0.8), color=style.tint(colour, 0.18), lw=0)
+        axes.broken_barh([(start, years)], (row + 0.4, -0.8 * busy), color=style.tint(colour, 0.6), lw=0)
+    for build in result.schedule:
+        start, years = spans[build.stage]
+        row = rows[build.zone, build.facility, build.to]
+        axes.vlines(start, row - 0.4, row + 0.4, color=style.ink, lw=2, clip_on=False)
+        if roomy and years >= starts[-1] / 9:
+            added = f"+{build.size:.3g}" if build.size < 100 else f"+{build.size:,.0f}"
+            axes.annotate(added, (start, row), (3, 0), textcoords="offset points", va="center_baseline", size=size)
+    if roomy:
+        labels = {row: _label(*key) for key, row in rows.items()}
+    else:
+        labels, last = {}, -math.inf
+        for row, zone in sorted((row, zone) for zone, row in {key[0]: r for key, r in reversed(rows.items())}.items()):
+            if row - last >= len(rows) / max(lines, 1):
+                labels[row], last = _short(zone, 18), row
+    axes.set_yticks(list(labels), list(labels.values()), size=size)
+    axes.set_xticks(starts[:: math.ceil(len(starts) / 11)])
+    axes.set(xlim=(0, starts[-1]), ylim=(max(len(rows), 3) - 0.5, -0.5), xlabel="Years from the start")
+    axes.set_title(f"Capacity added ({FLOW})" if result.schedule else "Nothing need be built", loc="left")
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+    axes.grid(axis="x")
+
+
+def _short(name: str, most: int) -> str:
+    return str(user_text(name, most)["text"])
+
+
+def _label(zone: str, facility: str, to: str) -> str:
+    return f"Pipe {_short(zone, 10)} → {_short(to, 10)}" if to else f"{_short(zone, 14)} {facility}"
+
+
+def _river(
+    flow: Axes, bod: Axes, inputs: ExpansionInputs, result: ExpansionResult, style: PictureStyle
+) -> list[Line2D]:
+    zones, stages = len(inputs.zones), len(inputs.stages)
+
+    def grid(name: str) -> Floats:
+        return np.array([getattr(reach, name) for reach in result.river], dtype=float).reshape(stages, zones)
+
+    places, keys = np.arange(zones), []
+    named = np.linspace(0, stages - 1, min(stages, _MOST_STAGES_NAMED)).round()
+    for k, stage in enumerate(inputs.stages):
+        colour = style.tint(style.colour(5), 0.35 + 0.65 * (k + 1) / stages) if k < stages - 1 else style.ink
+        look = {"color": colour, "marker": "os^Dv"[k % 5], "ms": 4 if zones <= 12 else 0, "lw": 1.3}
+        for axes, name in ((flow, "below_intake"), (bod, "bod")):
+            (line,) = axes.plot(places, grid(name)[k], label=f"Stage {_short(stage.id, 9)}", **look)  # type: ignore[arg-type]
+        keys += [line] if k in named else []
+    for axes, name in ((flow, "maintenance_flow"), (bod, "bod_standard")):
+        for limits in {tuple(np.nan_to_num(each, nan=-1)): each for each in grid(name)}.values():
+            axes.hlines(limits, places - 0.4, places + 0.4, color=style.limit, lw=1.6, zorder=1)
+        axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.grid(axis="y")
+    flow.set_title("Flow below the intake, and its minimum", loc="left")
+    bod.set_title("Exact BOD, and its standard", loc="left")
+    flow.set_ylabel(FLOW)
+    bod.set(ylabel="mg/L", xlabel="Upstream to downstream", xlim=(-0.5, zones - 0.5))
+    shown = places[:: math.ceil(zones / 8)]
+    names = [_short(inputs.zones[place].id, 12) for place in shown]
+    slanted = len(names) * max(map(len, names)) > 36
+    bod.set_xticks(shown, names, rotation=35 * slanted, ha="right" if slanted else "center", rotation_mode="anchor")
+    return [*keys, Line2D([], [], color=style.limit, lw=1.6, label="Limit")]
