@@ -67,6 +67,9 @@ from .scoring.tracing import path_to_plant as path_to_plant
 from .scoring.tracing import profile_to as profile_to
 from .studies.kind import StudyResult as StudyResult
 from .studies.kind import run_study as run_study
+from .studies.linking import adopt_sites as adopt_sites
+from .studies.linking import study_from_project as study_from_project
 from .studies.sweep import Variation as Variation
 from .studies.sweep import sweep_inputs as sweep_inputs
 from .studies.sweep import sweep_study as sweep_study
+from .studies.treatment.linking import set_production_cost as set_production_cost

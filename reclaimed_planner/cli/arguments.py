@@ -126,6 +126,8 @@ def _study(parser: ArgumentParser) -> None:
     meaning = "a .toml file, an .xlsx workbook, or a project (.gpkg) that holds the study"
     what.add_argument("file", nargs="?", type=Path, metavar="FILE", help=meaning)
     what.add_argument("--example", action="store_true", help="run the worked example")
+    meaning = "make a siting or allocation study from the areas of FILE, which is a project"
+    parser.add_argument("--from-areas", action="store_true", help=meaning)
     meaning = "write the example, or FILE's study, as .toml or .xlsx to fill in, and run nothing"
     parser.add_argument("--template", type=Path, metavar="OUT", help=meaning)
     parser.add_argument("--overwrite", action="store_true", help="replace the template if it exists")

@@ -65,6 +65,8 @@ def study_command(arguments: Namespace) -> int:
 def _check_options(arguments: Namespace) -> None:
     if not (arguments.file or arguments.example or arguments.template):
         raise InputError("Give a .toml or .xlsx file, or --example. --template OUT writes a file to fill in.")
+    if arguments.from_areas and not _is_project(arguments.file):
+        raise InputError("--from-areas needs a project (.gpkg) as FILE.")
     running = [name for name in ("sweep", "project", "report", "picture", "time_limit") if getattr(arguments, name)]
     for option in ("template", "list_inputs"):
         if running and getattr(arguments, option):
@@ -76,13 +78,23 @@ def _check_options(arguments: Namespace) -> None:
     for path, formats in ((arguments.report, REPORT_FORMATS), (arguments.picture, MAP_FORMATS)):
         if path:
             format_of(path, formats)
+            if not path.parent.is_dir():
+                raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
             if arguments.file and path.exists() and arguments.file.exists() and path.samefile(arguments.file):
                 raise InputError(f"{path} holds the study's inputs. Choose another name for the report.")
 
 
+def _is_project(file: Path | None) -> bool:
+    return file is not None and file.suffix.lower() == ".gpkg"
+
+
 def _study_asked_for(arguments: Namespace) -> tuple[Study, Project]:
-    if arguments.file and arguments.file.suffix.lower() == ".gpkg":
+    if _is_project(arguments.file):
         project = load_project(arguments.file)
+        if arguments.from_areas:
+            from reclaimed_planner.studies.linking import study_from_project
+
+            return study_from_project(project, arguments.kind, arguments.name), project
         alike = {study.name: study for study in project.studies if study.kind == arguments.kind}
         if (name := arguments.name or next(reversed(alike), None)) not in alike:
             wanted = f"{arguments.kind} study{'' if name is None else f' {name!r}'}"

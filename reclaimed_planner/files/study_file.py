@@ -8,7 +8,14 @@ from typing import Any
 
 from reclaimed_planner.files.atomic import replacing
 from reclaimed_planner.files.limits import check_features
-from reclaimed_planner.files.reading.cells import AmbiguousNumberError, as_flag, as_number, as_text, decimal_marks
+from reclaimed_planner.files.reading.cells import (
+    AmbiguousNumberError,
+    Percentage,
+    as_flag,
+    as_number,
+    as_text,
+    decimal_marks,
+)
 from reclaimed_planner.files.resources import resource_path
 from reclaimed_planner.files.study_source import StudySource, known_name
 from reclaimed_planner.files.study_toml import read_toml, toml_text
@@ -131,5 +138,8 @@ def _typed_cell(column: Column, cell: Any, decimal: str | None) -> Any:
         return known_name(text, column.choices)
     if column.kind is bool:
         return cell if isinstance(cell, bool) else as_flag(cell)
+    if column.unit.startswith("%"):  # where a spreadsheet user types 5%, the cell holds 0.05
+        cell = round(100 * cell, 12) if isinstance(cell, Percentage) else cell
+        cell = cell.strip().removesuffix("%") if isinstance(cell, str) else cell
     number = as_number(cell, decimal)
     return int(number) if column.kind is int and number is not None and number.is_integer() else number

@@ -97,6 +97,7 @@ Block = Paragraph | KeyFigures | Table | Picture
 class Section:
     title: str
     blocks: tuple[Block, ...]
+    starts_page: bool = False
 
 
 @dataclass(frozen=True)

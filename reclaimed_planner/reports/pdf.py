@@ -43,6 +43,8 @@ def write_pdf(report: Report, path: Path, progress: Progress) -> None:
     total, done = sum(len(section.blocks) for section in report.sections), count()
     pdf.add_page()
     for number, section in enumerate(report.sections, start=1):
+        if section.starts_page and pdf.y > pdf.t_margin:
+            pdf.add_page()
         pdf.heading(f"{number}  {section.title}", section.blocks[0])
         starts.append(pdf.page)
         for block in section.blocks:

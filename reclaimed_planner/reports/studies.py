@@ -39,7 +39,8 @@ def study_sections(project: Project, progress: Progress) -> tuple[Section, ...]:
         except InputError as error:
             blocks = list(_refusal(error))
         blocks = [_on_sheet(block, number) if isinstance(block, Table) else block for block in blocks]
-        sections.append(Section(f"Study: {shortened(study.name, 44)}", tuple(blocks)))
+        has_picture = any(isinstance(block, Picture) for block in blocks)  # which belongs beside its verdict
+        sections.append(Section(f"Study: {shortened(study.name, 44)}", tuple(blocks), starts_page=has_picture))
     return tuple(sections)
 
 

@@ -35,12 +35,8 @@ def verdict(result: StudyResult, cost_unit: str) -> str:
         return "Infeasible: its limits cannot all be met."
     if not result.feasible:
         return "Stopped before an answer was found."
-    cost = cost_text(result.cost, cost_unit)
-    return (
-        f"{result.decision[:1].upper()}{result.decision[1:].rstrip('.')}. Cost: {cost}."
-        if result.decision
-        else f"Cost: {cost}."
-    )
+    chosen = f"Chosen: {result.decision.rstrip('.')}. " if result.decision else ""
+    return f"{chosen}Cost: {cost_text(result.cost, cost_unit)}."
 
 
 def figure_table(result: StudyResult, inputs: Any) -> Table:

@@ -50,6 +50,8 @@ def test_the_exit_status_tells_feasible_from_infeasible_from_bad_input(run):
         ["good.toml", "--time-limit", "-1"],
         ["good.toml", "--project", "missing.gpkg"],
         ["good.toml", "--report", "r.doc"],
+        ["good.toml", "--picture", "p.png", "--report", "missing/r.pdf"],
+        ["good.toml", "--from-areas"],
         ["good.toml", "--template", "dry.toml"],
         ["good.toml", "--template", "new.toml", "--sweep", "demand=1,2"],
     ],

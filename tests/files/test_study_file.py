@@ -113,6 +113,17 @@ def test_a_fault_in_a_sheet_is_told_once(book, sheets, message):
     assert message in problem
 
 
+def test_a_percentage_means_what_the_sheet_shows(tmp_path):
+    write_study(example_study("siting"), tmp_path / "s.xlsx")
+    made = load_workbook(tmp_path / "s.xlsx")
+    for name, value, *_ in made["settings"].iter_rows():
+        if name.value in ("gap_percent", "distance_cost"):
+            value.value, value.number_format = 0.07, "0%"
+    made.save(tmp_path / "s.xlsx")
+    settings = read_study("siting", tmp_path / "s.xlsx").cells["settings"]
+    assert (settings["gap_percent"], settings["distance_cost"]) == (7, 0.07)
+
+
 def test_a_misnamed_sheet_is_not_skipped(book):
     assert "sheet well: is not a table of this study. Did you mean wells?" in problems_of(book(well=[["id"]]))[0]
 

@@ -30,6 +30,10 @@ class AmbiguousNumberError(ValueError):
     """A number whose value depends on which mark is the decimal one."""
 
 
+class Percentage(float):
+    """A spreadsheet's number that is shown as a percentage: 0.05 for 5 %."""
+
+
 def as_cell(value: object) -> Cell:
     """A value from a spreadsheet or GIS library as one of the few types that a layer holds."""
     if value is None or (isinstance(value, float) and math.isnan(value)):

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from reclaimed_planner.files.limits import check_features, check_unzipped_size
-from reclaimed_planner.files.reading.cells import as_cell, as_text
+from reclaimed_planner.files.reading.cells import Percentage, as_cell, as_text
 from reclaimed_planner.files.reading.choosing import choose_layer
 from reclaimed_planner.files.reading.columns import count_known
 from reclaimed_planner.files.reading.layer import Cell, Layer, ReadOptions
@@ -113,6 +113,8 @@ def _sheet_cell(result: Any, formula: Any) -> Cell:
         return as_cell(formula.value)
     if type(result.value) is int and re.fullmatch("00+", result.number_format or ""):
         return str(result.value).zfill(len(result.number_format))
+    if type(result.value) in (int, float) and re.search("[0#] ?%", result.number_format or ""):
+        return Percentage(result.value)
     return as_cell(result.value)
 
 
