@@ -14,6 +14,7 @@ from reclaimed_planner.app.window import Window
 from reclaimed_planner.model.progress import Progress
 from reclaimed_planner.model.study import Study
 from reclaimed_planner.model.study_edits import put_study
+from reclaimed_planner.studies.cache import remember_result
 from reclaimed_planner.studies.kind import StudyResult, examine, inputs_of, kind_of, run_study
 from reclaimed_planner.studies.schema import Fault, unit_text
 
@@ -127,6 +128,7 @@ class Desk(QObject):
             self.changed.emit()
 
     def _keep(self, outcome: Outcome) -> None:
+        remember_result(outcome.study, outcome.result)  # so that a report gives the answer that was seen
         others = [pair for pair in self._outcomes.items() if pair[0] != essence(outcome.study)]
         self._outcomes = dict([*others[-_MOST_KEPT:], (essence(outcome.study), outcome)])
         self.changed.emit()
