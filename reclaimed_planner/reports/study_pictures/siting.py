@@ -1,0 +1,121 @@
+"""The chosen plants, with the sewage that they collect and the water that they supply."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from reclaimed_planner.model.arrays import XY
+from reclaimed_planner.reports.content import shortened
+from reclaimed_planner.reports.study_pictures import flows
+from reclaimed_planner.reports.study_pictures.flows import Link, Node, Symbol
+from reclaimed_planner.reports.study_pictures.style import PictureStyle
+from reclaimed_planner.studies.siting.inputs import SitingInputs
+from reclaimed_planner.studies.siting.results import DISCHARGE, SitingResult
+
+# Each kind of flow's name, colour, and the roles of its two ends.
+_WATERS = {
+    "sewage": ("Sewage", 2, "district", "secondary"),
+    DISCHARGE: ("Discharge", 3, "secondary", "outfall"),
+    "transfer": ("Secondary water", 1, "secondary", "advanced"),
+    "secondary": ("Secondary water", 1, "secondary", "user"),
+    "advanced": ("Advanced water", 0, "advanced", "user"),
+}
+_OUTFALL = "outfall", "outfall"
+
+
+def draw(figure: Figure, inputs: SitingInputs, result: SitingResult, style: PictureStyle) -> None:
+    few = len(inputs.districts) <= 20
+    district = Symbol("District", "o", 5 if few else 3.5, style.muted, style.muted)
+    symbols = {
+        "district": district,
+        "user": district,
+        "secondary": Symbol("Secondary plant", "s", 13 if few else 9, style.colour(1), style.paper, True),
+        "advanced": Symbol("Advanced plant", "D", 8.5 if few else 6, style.colour(0), style.paper, True),
+        "outfall": Symbol("Outfall", "v", 9, style.colour(3), style.paper),
+    }
+    links, waters = [], {}
+    for flow in result.flows:
+        name, colour, origin, destination = _WATERS[flow.water]
+        waters[name] = style.colour(colour)
+        links.append(Link((origin, flow.origin), (destination, flow.destination), flow.volume, waters[name]))
+    if all(each.x is not None for each in inputs.districts):
+        used = _draw_maps(figure, inputs, result, symbols, links, style)
+    else:
+        used = _draw_schematic(figure, inputs, result, symbols, links, style)
+    shown = [symbol for symbol in symbols.values() if symbol in used]
+    flows.add_key(figure, shown, waters, f"Volumes in {shortened(inputs.volume, 20)}; wider lines carry more")
+
+
+def _draw_maps(
+    figure: Figure,
+    inputs: SitingInputs,
+    result: SitingResult,
+    symbols: dict[str, Symbol],
+    links: list[Link],
+    style: PictureStyle,
+) -> list[Symbol]:
+    at: dict[Hashable, XY] = {(role, d.id): (d.x or 0.0, d.y or 0.0) for d in inputs.districts for role in symbols}
+    if inputs.outfall_x is not None and inputs.outfall_y is not None:
+        at[_OUTFALL] = inputs.outfall_x, inputs.outfall_y
+    width, height = np.ptp(list(at.values()), axis=0)
+    is_strip = width > 2.2 * height
+    collection, supply = figure.subplots(*((2, 1) if is_strip else (1, 2)))
+    for axes, title, role in ((collection, "Sewage and discharge", "district"), (supply, "Reclaimed water", "user")):
+        plants = [(each.grade, each.district) for each in result.plants if role == "user" or each.grade == "secondary"]
+        named = {name: (grade, name) for grade, name in reversed(plants)}
+        nodes: dict[Hashable, Node] = {}
+        for key in [*plants, *((role, each.id) for each in inputs.districts)]:
+            nodes[key] = Node(shortened(key[1], 18) if named.get(key[1], key) == key else "", symbols[key[0]])
+        if role == "district" and _OUTFALL in at:
+            nodes[_OUTFALL] = Node("Outfall", symbols["outfall"])
+        own = [link for link in links if link.destination in nodes and (role == "user") != _is_waste(link)]
+        # Two grades may flow between the same two districts, so they bend apart.
+        bend = 0.3 if height < width / 20 else 0.12
+        own = [replace(link, bend=bend if link.colour != style.colour(1) else -bend) for link in own]
+        nodes |= {(role, name): Node("", replace(symbols[grade], marker="")) for grade, name in named.values()}
+        flows.draw_map(axes, nodes, at, own, max(link.volume for link in links), style)
+        axes.set_title(title, loc="left")
+        flows.add_scale(axes, inputs.length, style)
+        if inputs.on_map:
+            style.backdrop(axes)
+    roles = ["district", *(each.grade for each in result.plants), *(["outfall"] if _OUTFALL in at else [])]
+    return [symbols[role] for role in roles]
+
+
+def _is_waste(link: Link) -> bool:
+    return isinstance(link.destination, tuple) and link.destination[0] in ("secondary", "outfall")
+
+
+def _draw_schematic(
+    figure: Figure,
+    inputs: SitingInputs,
+    result: SitingResult,
+    symbols: dict[str, Symbol],
+    links: list[Link],
+    style: PictureStyle,
+) -> list[Symbol]:
+    def column(role: str, names: list[str]) -> dict[Hashable, Node]:
+        return {(role, name): Node(shortened(name, 16), symbols[role]) for name in names}
+
+    def by_main_plant(role: str) -> list[str]:
+        """Districts that share a plant stand together, so that few lines cross."""
+        rank = {each.id: row for row, each in enumerate(inputs.districts)}
+        main = {}
+        for flow in sorted(result.flows, key=lambda flow: flow.volume):
+            if role == "district" and flow.water == "sewage":
+                main[flow.origin] = False, rank[flow.destination]
+            elif role == "user" and flow.water in ("secondary", "advanced"):
+                main[flow.destination] = flow.water == "secondary", rank[flow.origin]
+        return sorted(main, key=lambda name: (main[name], rank[name]))
+
+    outfall = {_OUTFALL: Node("Outfall", symbols["outfall"])} if result.discharged else {}
+    columns = [
+        ("Sewage from", column("district", by_main_plant("district"))),
+        ("Secondary", column("secondary", [each.district for each in result.plants if each.grade == "secondary"])),
+        ("Advanced", column("advanced", [each.district for each in result.plants if each.grade == "advanced"])),
+        ("Water to", {**column("user", by_main_plant("user")), **outfall}),
+    ]
+    flows.draw_schematic(figure.subplots(), columns, links, style, [(0, 1), (0.1, 1), (0, 0.4), (0, 1)])
+    return [node.symbol for _, nodes in columns for node in nodes.values()]
