@@ -348,6 +348,16 @@ def test_a_sweep_shows_cost_and_decision_and_a_row_can_be_used(analyst, user):
     assert page.grid.isVisible()
 
 
+def test_the_suggested_range_is_that_of_the_study_in_view(analyst):
+    space = analyst.open("siting")
+    analyst.tab("Sweep")
+    analyst.fill(space.sweep.line.last, "9000")
+    analyst.press(space.listing.duplicate)
+    analyst.set("Secondary plant", "40")
+    analyst.tab("Sweep")
+    assert (space.sweep.line.first.text(), space.sweep.line.last.text()) == ("20", "60")
+
+
 def test_sites_from_the_areas_become_plants_in_one_step(analyst, user, example):
     space = analyst.open(project=example)
     analyst.click(space.welcome.from_areas["siting"])

@@ -32,7 +32,11 @@ class Outcome:
     def cost_text(self) -> str:
         if self.result.cost is None or not self.result.feasible:
             return ""
-        return f"{self.result.cost:z,.2f} {unit_text(kind_of(self.study.kind).cost_unit, self.inputs)}".strip()
+        return f"{cost_figure(self.result.cost)} {unit_text(kind_of(self.study.kind).cost_unit, self.inputs)}".strip()
+
+
+def cost_figure(cost: float) -> str:
+    return f"{cost:z,.{0 if abs(cost) >= 1e6 else 2 if abs(cost) >= 1 else 4}f}"
 
 
 def essence(study: Study) -> Study:

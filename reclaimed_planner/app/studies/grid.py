@@ -24,7 +24,7 @@ from reclaimed_planner.app.theme import icon, verdict_colour
 
 _ROOT = QModelIndex()
 _Role, _Key, _Align = Qt.ItemDataRole, QKeySequence.StandardKey, Qt.AlignmentFlag
-_WIDEST_PX, _ARROW_PX = 340, 16
+_WIDEST_PX, _WIDEST_INPUT_PX, _ARROW_PX = 340, 170, 16
 
 
 def wrapped_tip(text: str) -> str:
@@ -87,7 +87,7 @@ class SheetEditor(CellEditor):
         if cell.choices:
             arrow = icon("menu-down", option.palette.placeholderText().color().name())
             arrow.paint(painter, option.rect.adjusted(option.rect.width() - _ARROW_PX, 0, 0, 0))
-        if cell.fault:  # a frame shows on a blank or selected cell too
+        if cell.fault and cell.editable:  # a frame shows on a blank or selected cell too
             painter.save()
             painter.setPen(QColor(verdict_colour(False)))
             painter.drawRects([option.rect.adjusted(0, 0, -1, -1), option.rect.adjusted(1, 1, -2, -2)])
@@ -156,7 +156,8 @@ class Grid(QTableView):
         header = self.horizontalHeader()
         header.setStretchLastSection(False)
         for at in range(model.columnCount()):
-            width = min(max(self.sizeHintForColumn(at) + _ARROW_PX, header.sectionSizeHint(at) + 4, 64), _WIDEST_PX)
+            most = _WIDEST_INPUT_PX if sheet.rows and sheet.rows[0][at].editable else _WIDEST_PX
+            width = max(min(self.sizeHintForColumn(at) + _ARROW_PX, most), header.sectionSizeHint(at) + 8, 64)
             self.setColumnWidth(at, width if afresh else max(width, self.columnWidth(at)))
         if not sheet.numbered and sheet.headings:
             self.setColumnWidth(model.columnCount() - 1, 80)

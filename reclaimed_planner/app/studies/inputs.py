@@ -15,7 +15,7 @@ from reclaimed_planner.model.words import counted
 from reclaimed_planner.studies.kind import kind_of
 from reclaimed_planner.studies.schema import SETTINGS, Fault, Table, tables_of
 
-_MOST_FAULTS = 200
+_MOST_FAULTS, _MOST_LETTERS = 200, 500
 
 
 class Contents(QTreeWidget):
@@ -72,7 +72,7 @@ class InputsPage(QWidget):
         self._shown: tuple[Study, str] | None = None
         self._tables: tuple[Table, ...] = ()
         self.contents, self.grid, self.faults = Contents("Input tables"), Grid("Inputs"), QListWidget()
-        self.note, self.notice = plain_label(muted=True), Notice()
+        self.note, self.cell_note, self.notice = plain_label(muted=True), plain_label(muted=True), Notice()
         self.add, self.delete = QAction("Add row", self), QAction("Delete rows", self)
         self.add_button, self.delete_button = _button(self.add), _button(self.delete)
         self.grid.addActions([self.add, self.delete])
@@ -81,7 +81,7 @@ class InputsPage(QWidget):
         self.faults.setCursor(Qt.CursorShape.PointingHandCursor)
         self._connect()
         right, both = QWidget(), side_by_side(self.note, self.add_button, self.delete_button, stretch=0)
-        stack(right, both, self.notice, self.grid, spacing=5).setStretch(2, 1)
+        stack(right, both, self.notice, self.grid, self.cell_note, spacing=5).setStretch(2, 1)
         stack(self, side_by_side(self.contents, right, stretch=1), self.faults, margin=6, spacing=6).setStretch(0, 1)
 
     @property
@@ -138,6 +138,7 @@ class InputsPage(QWidget):
         self.grid.refused.connect(self.notice.say)
         self.grid.rows_deleted.connect(self._delete_rows)
         self.grid.selectionModel().selectionChanged.connect(self._show_selection)
+        self.grid.selectionModel().currentChanged.connect(self._show_selection)
         self.add.triggered.connect(self._add_row)
         self.delete.triggered.connect(self._delete_rows)
         for signal in (self.faults.clicked, self.faults.activated):
@@ -145,6 +146,9 @@ class InputsPage(QWidget):
 
     def _show_selection(self) -> None:
         self.delete.setEnabled(self.grid.selectionModel().hasSelection())
+        index = self.grid.currentIndex()
+        about = index.siblingAtColumn(VALUE) if self.table.name == SETTINGS else index
+        self.cell_note.setText(self.grid.cells.cell(about).tip[:_MOST_LETTERS] if index.isValid() else "")
 
     def _enter(self, cells: list[tuple[int, int, str]]) -> None:
         if self._shown is None:

@@ -35,8 +35,8 @@ class RangeLine(QWidget):
     def chosen(self) -> SweepInput | None:
         return next((each for each in self._inputs if each.name == self.row.currentData()), None)
 
-    def offer(self, inputs: Sequence[SweepInput]) -> None:
-        """Keeps the choice and its range for as long as the study has that input."""
+    def offer(self, inputs: Sequence[SweepInput], *, afresh: bool) -> None:
+        """Keeps the choice for as long as there is such an input, and its range too if that was typed."""
         what, name, self._inputs = self.what.currentData(), self.row.currentData(), inputs
         self.what.clear()
         for each in inputs:
@@ -46,6 +46,8 @@ class RangeLine(QWidget):
             what = next((each.name for each in inputs if each.value and each.row is None), None)
         self.what.setCurrentIndex(max(self.what.findData(what), 0))
         self._list_rows(name)
+        if afresh or not (self.first.isModified() or self.last.isModified()):
+            self._suggest_range()
 
     def variation(self, count: int) -> Variation:
         if (chosen := self.chosen) is None:
@@ -106,7 +108,7 @@ def _chooser(name: str, letters: int) -> Chooser:
 def _field(name: str) -> QLineEdit:
     field = QLineEdit()
     field.setAccessibleName(name)
-    field.setFixedWidth(76)
+    field.setFixedWidth(88)
     return field
 
 

@@ -14,6 +14,7 @@ from reclaimed_planner.studies.schema import SETTINGS, Column, Fault, Table
 
 VALUE = 1
 """The settings are shown one to a row, with their values in this column."""
+_MOST_LETTERS = 30  # longer text may not fit its cell
 _AS_GIVEN = Units(Settings())  # a study has units of its own, which are never converted
 
 
@@ -101,7 +102,8 @@ def _input_cell(column: Column, given: Any, choices: tuple[str, ...], fault: str
     is_grouped = column.kind is float and type(value) in (int, float)
     text = f"{value:z,.10g}" if is_grouped else exact_text(value)
     is_number = column.kind in (float, int)
-    return Cell(text, exact_text(given), is_number, given is None, True, choices, column.note, fault)
+    tip = text if len(text) > _MOST_LETTERS else column.note
+    return Cell(text, exact_text(given), is_number, given is None, True, choices, tip, fault)
 
 
 def _result_cell(column: Column, given: Any) -> Cell:

@@ -4,9 +4,10 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QPushButton, QSpinBox, QSplitter, QWidget
 
-from reclaimed_planner.app.studies.desk import Desk, essence
+from reclaimed_planner.app.studies.desk import Desk, cost_figure, essence
 from reclaimed_planner.app.studies.grid import Grid
 from reclaimed_planner.app.studies.picture import Picture
 from reclaimed_planner.app.studies.ranges import RangeLine
@@ -59,13 +60,14 @@ class SweepPage(QWidget):
         return next((sweep for study, sweep in reversed(self._sweeps) if essence(study) == now), None)
 
     def refresh(self) -> None:
-        if (study := self._desk.study) is None:
+        if (study := self._desk.study) is None or not self.isVisible():
             return
         if study != self._offered:
+            is_another = self._offered is None or self._offered.name != study.name
             self._offered, inputs = study, sweep_inputs(study)
             self.notice.say()
             for line in (self.line, self.second):
-                line.offer(inputs)
+                line.offer(inputs, afresh=is_another)
         self.run_button.setEnabled(self._desk.can_run)
         sweep = self.sweep
         self.grid.setVisible(sweep is not None)
@@ -79,6 +81,9 @@ class SweepPage(QWidget):
             self.picture.show_picture(sweep, f"{study.name} sweep", lambda fig, style: draw_sweep(fig, sweep, style))
         else:
             self.picture.show_blank(_CHANGED if any(s.name == study.name for s, _ in self._sweeps) else _INVITATION)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
 
     def _variations(self) -> list[Variation]:
         lines = (self.line, self.second) if self.in_step.isChecked() else (self.line,)
@@ -122,7 +127,7 @@ def _sheet(sweep: Sweep) -> Sheet:
             Cell(f"{value:z,.6g}" if abs(value) < 1e5 else f"{value:,.0f}", exact_text(value), True)
             for value in point.values
         )
-        cost = Cell("–" if point.cost is None else f"{point.cost:z,.2f}", exact_text(point.cost), is_number=True)
+        cost = Cell("–" if point.cost is None else cost_figure(point.cost), exact_text(point.cost), is_number=True)
         why = " ".join(point.causes)
         status = replace(plain_cell(point.status.capitalize()), fault="" if point.feasible else why or "No answer")
         return *values, cost, status, plain_cell(point.decision if point.feasible else why)

@@ -3,7 +3,7 @@
 from typing import cast
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent, QShowEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QLabel, QProgressBar, QPushButton, QSizePolicy, QSplitter, QTabWidget, QWidget
 
 from reclaimed_planner.app.studies.desk import Desk
@@ -103,7 +103,7 @@ class StudiesWorkspace(QWidget):
         self._mark.setPixmap(icon(verdict.icon, colour).pixmap(28))
         self.headline.setText(verdict.headline)
         set_text_colour(self.headline, self.palette().text().color().name() if verdict.passes is None else colour)
-        self.detail.setText(verdict.detail or " ")
+        self.detail.setText(verdict.detail)
         self.note.setText(verdict.note)
         self.note.setVisible(bool(verdict.note))
         self.run_button.setIcon(icon("play"))
@@ -120,6 +120,9 @@ class StudiesWorkspace(QWidget):
     def _lay_out(self) -> None:
         for page, title in ((self.picture, "Picture"), (self.results, "Results"), (self.sweep, "Sweep")):
             self.tabs.addTab(page, title)
+        for page in (self.inputs, self.picture, self.results, self.sweep):
+            page.setBackgroundRole(QPalette.ColorRole.Base)
+            page.setAutoFillBackground(True)
         self.progress.setFixedSize(140, 10)
         self.title.setMaximumWidth(420)
         self._decides.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -129,7 +132,10 @@ class StudiesWorkspace(QWidget):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         top = side_by_side(self.title, self._decides, self.progress, self.cancel_button, self.run_button, stretch=1)
         words, study, pages = QWidget(), QWidget(), QSplitter(childrenCollapsible=False)
-        stack(words, self.headline, self.detail, self.note)
+        layout = stack(words, self.headline, self.detail, self.note)
+        layout.insertStretch(0)
+        layout.addStretch()
+        words.setMinimumHeight(3 * self.fontMetrics().height() + 4)  # or the tables would jump with each first edit
         for tabs in (self._beside, self.tabs):
             pages.addWidget(tabs)
         pages.setSizes([850, 850])
