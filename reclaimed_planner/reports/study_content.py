@@ -9,14 +9,14 @@ from reclaimed_planner.reports.content import Cell, Column, Table
 from reclaimed_planner.studies import schema
 from reclaimed_planner.studies.kind import StudyResult
 
-_MOST_RESULT_ROWS, _MOST_INPUT_ROWS = 60, 60
+_MOST_ROWS, _SAMPLE_ROWS, _LONGEST_VALUE = 200, 12, 30
 _PROVED = 1e-6
 
 
 def cost_text(cost: float | None, unit: str = "") -> str:
     if cost is None:
         return "–"
-    decimals = 2 if abs(cost) >= 10 or cost == 0 else 4
+    decimals = 0 if abs(cost) >= 1e6 else 2 if abs(cost) >= 10 or cost == 0 else 4
     return f"{cost:z,.{decimals}f} {unit}".strip()
 
 
@@ -49,20 +49,24 @@ def result_tables(result: StudyResult, inputs: Any) -> Iterator[Table]:
     for table in schema.tables_of(type(result)):
         if rows := getattr(result, table.name):
             columns = _columns(table.columns, rows, inputs, rounded=True)
-            yield Table(table.label, _without_blanks(columns), table.note, most_printed=_MOST_RESULT_ROWS)
+            yield Table(table.label, _without_blanks(columns), table.note, most_printed=_printed(rows))
 
 
 def input_tables(inputs: Any) -> Iterator[Table]:
-    """With the defaults filled in, and no figure rounded."""
+    """With the defaults filled in, and at least six digits of each figure."""
     declared = schema.columns_of(type(inputs))
     if settings := _columns(declared, [inputs], inputs, rounded=False):
-        columns = (*_turned("Setting", settings), Column("Note", [each.note for each in declared]))
+        notes = [each.note for each in declared]
+        for place, each in enumerate(settings):
+            if isinstance(text := each.cells[0], str) and len(text) > _LONGEST_VALUE:  # or it crowds out the rest
+                settings[place], notes[place] = replace(each, cells=["see note"]), text
+        columns = (*_turned("Setting", settings), Column("Note", notes))
         yield Table("Input: settings", _without_blanks(columns))
     for table in schema.tables_of(type(inputs)):
         if rows := getattr(inputs, table.name):
             given = _without_blanks(_columns(table.columns, rows, inputs, rounded=False))
             title = f"Input: {table.label[:1].lower()}{table.label[1:]}"
-            yield Table(title, given, table.note, most_printed=_MOST_INPUT_ROWS)
+            yield Table(title, given, table.note, most_printed=_printed(rows))
 
 
 def _columns(declared: Sequence[schema.Column], rows: Sequence[Any], inputs: Any, *, rounded: bool) -> list[Column]:
@@ -70,19 +74,26 @@ def _columns(declared: Sequence[schema.Column], rows: Sequence[Any], inputs: Any
     for each in declared:
         cells = [_cell(each, getattr(row, each.name)) for row in rows]
         column = Column(each.label, cells, schema.unit_text(each.unit, inputs))
-        if each.kind is float:
+        if each.kind is float and not rounded and _decimals_needed(cells) is None:
+            column = replace(column, row_decimals=[_decimals_needed([cell]) for cell in cells])
+        elif each.kind is float:
             column = replace(column, decimals=each.decimals if rounded else _decimals_needed(cells))
-        elif each.kind is int and any(isinstance(cell, int) and abs(cell) > 9999 for cell in cells):
-            column = replace(column, decimals=0)  # smaller ones may be years, which take no separator
+        elif each.kind is int and (each.unit or any(isinstance(cell, int) and abs(cell) > 9999 for cell in cells)):
+            column = replace(column, decimals=0)  # other whole numbers are names, or years with no separator
         columns.append(column)
     return columns
+
+
+def _printed(rows: Sequence[Any]) -> int:
+    """A page shows a table whole, or else only enough to tell what the workbook holds."""
+    return _MOST_ROWS if len(rows) <= _MOST_ROWS else _SAMPLE_ROWS
 
 
 def _turned(title: str, columns: Sequence[Column]) -> tuple[Column, ...]:
     """Columns of one value each, as rows."""
     return (
         Column(title, [each.title for each in columns]),
-        Column("Value", [each.cells[0] for each in columns], row_decimals=[each.decimals for each in columns]),
+        Column("Value", [each.cells[0] for each in columns], row_decimals=[each.decimals_at(0) for each in columns]),
         Column("Unit", [each.unit for each in columns]),
     )
 
@@ -95,7 +106,10 @@ def _cell(column: schema.Column, value: Any) -> Cell:
 
 
 def _decimals_needed(cells: Sequence[Cell]) -> int | None:
+    """`None` where an exponent reads better."""
     numbers = [cell for cell in cells if isinstance(cell, float)]
+    if any(abs(number) >= 1e12 for number in numbers):
+        return None
     return next((n for n in range(9) if all(math.isclose(round(v, n), v, rel_tol=1e-6) for v in numbers)), None)
 
 

@@ -13,6 +13,7 @@ from openpyxl import load_workbook
 
 from reclaimed_planner import Plant, Project, Study, Variation, new_plan, run_study, sweep_study, write_report
 from reclaimed_planner.model.roads import Roads
+from reclaimed_planner.reports.study_content import input_tables
 from reclaimed_planner.reports.study_pictures import draw_study
 from reclaimed_planner.reports.study_pictures.style import PictureStyle
 from reclaimed_planner.reports.study_pictures.sweep import draw_sweep
@@ -62,6 +63,12 @@ def test_a_workbook_has_the_studies_after_the_plans_with_real_numbers(tmp_path):
     assert book.sheetnames.index("S1 Key figures") > 2
     assert [cell.value for cell in book["S2 in wells"][5]][:3] == ["Deep", 3, 200]
     assert [cell.value for cell in book["S1 Key figures"][5]] == ["Spare capacity", 50, "m³"]
+
+
+def test_inputs_are_printed_without_false_digits_or_lost_ones():
+    rows = (tiny.Well("A", 3.5893e25, 0.00008359), tiny.Well("B", 1500.0, 2.0))
+    _, price, capacity, *_ = list(input_tables(tiny.Inputs(demand=1, wells=rows)))[1].columns
+    assert (price.texts(), capacity.texts()[0]) == (["3.5893e+25", "1,500"], "0.00008359")
 
 
 def test_a_dark_picture_keeps_its_colours_and_its_users_words_when_it_is_drawn_later():
