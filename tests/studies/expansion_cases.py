@@ -22,7 +22,7 @@ def example(upper=None, lower=None, **settings):
     return replace(inputs, zones=zones, **settings)
 
 
-def random_basin(seed, zones=6, stages=4, **settings):
+def random_basin(seed, zones=6, stages=4, industry_every=1, **settings):
     """Growing towns, the example's plant curves, pipes priced by length, and a river that calls for reuse late on."""
     random = np.random.default_rng(seed)
     names, head = [f"Zone {i + 1}" for i in range(zones)], 120 + 25.0 * zones
@@ -31,7 +31,7 @@ def random_basin(seed, zones=6, stages=4, **settings):
     for i, name in enumerate(names):
         growth = np.cumsum(random.uniform(0.5, 1.5, stages))
         growth = 0.25 + 0.75 * growth / growth[-1]
-        domestic, industrial = random.uniform(10, 40), random.uniform(5, 45)
+        domestic, industrial = random.uniform(10, 40), random.uniform(5, 45) * ((i + 1) % industry_every == 0)
         share, tributary = random.uniform(0.3, 0.8), random.uniform(0, 15)
         effluent = random.uniform(0.6, 0.8) * (domestic + industrial)
         conditions += [

@@ -23,7 +23,7 @@ def draw(figure: Figure, inputs: ExpansionInputs, result: ExpansionResult, style
     left, right = figure.subfigures(1, 2, width_ratios=[1.2, 1])
     _timeline(left.subplots(), inputs, result, style, lines=int((figure.get_figheight() - 1.1) / _LINE_INCHES))
     kinds = [Patch(color=style.colour(index), label=kind.capitalize()) for kind, index in _COLOURS.items()]
-    idle = Patch(color=style.tint(style.muted, 0.3), label="Pale: idle")
+    idle = Patch(color=style.tint(style.muted, 0.3), label="Idle")
     left.legend(handles=[*kinds, idle], loc="outside lower center", ncols=4, columnspacing=1, handlelength=1)
     flow, bod = right.subplots(2, sharex=True)
     keys = _river(flow, bod, inputs, result, style)
@@ -101,6 +101,6 @@ def _river(
     bod.set(ylabel="mg/L", xlabel="Upstream to downstream", xlim=(-0.5, zones - 0.5))
     shown = places[:: math.ceil(zones / 8)]
     names = [_short(inputs.zones[place].id, 12) for place in shown]
-    slanted = len(names) * max(map(len, names)) > 36
+    slanted = len(names) * max(map(len, names)) > 30
     bod.set_xticks(shown, names, rotation=35 * slanted, ha="right" if slanted else "center", rotation_mode="anchor")
     return [*keys, Line2D([], [], color=style.limit, lw=1.6, label="Limit")]

@@ -78,9 +78,9 @@ class Basin:
 
 
 def _years_paid(inputs: ExpansionInputs) -> Floats:
-    """From the start of each stage to the horizon, discounted. The first year counts in full."""
+    """From the start of each stage to the horizon, discounted. Each year is paid at its end, as in a plan's costs."""
     starts = np.cumsum([0, *(stage.years for stage in inputs.stages)])
-    factors = (1.0 + inputs.discount_rate) ** -np.arange(starts[-1])
+    factors = (1.0 + inputs.discount_rate) ** -np.arange(1, starts[-1] + 1)
     return np.array([factors[start:].sum() for start in starts[:-1]])
 
 

@@ -52,7 +52,9 @@ def _curves(inputs: ExpansionInputs) -> Iterator[Fault]:
             yield Fault("curves", points[0][2], "size", "this curve needs a second row, of a size above 0")
         for (size, cost, _), (_, next_cost, place) in pairwise(points):
             if next_cost < cost:
-                yield Fault("curves", place, "cost", f"must be at least {cost:g}, the cost of the smaller size {size:g}")
+                yield Fault(
+                    "curves", place, "cost", f"must be at least {cost:g}, the cost of the smaller size {size:g}"
+                )
 
 
 def _misplaced(row: Breakpoint | Existing, places: dict[str, int]) -> Iterator[tuple[str, str]]:

@@ -43,7 +43,10 @@ class Condition:
     domestic: float = _flow("Domestic demand", default=0.0)
     industrial: float = _flow("Industrial demand", default=0.0)
     reuse_share: float = column(
-        "Reuse share", default=0.0, most=1, note="Alpha: the share of industry that could take unblended tertiary water."
+        "Reuse share",
+        default=0.0,
+        most=1,
+        note="Alpha: the share of industry that could take unblended tertiary water.",
     )
     effluent: float = _flow("Secondary effluent", default=0.0)
     tributary_flow: float = _flow("Tributary flow", default=0.0)

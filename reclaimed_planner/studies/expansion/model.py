@@ -1,14 +1,17 @@
 """The mixed-integer programme: what to build, on top of how the water moves."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from reclaimed_planner.model.arrays import Floats, Ints
 from reclaimed_planner.planning.highs import Programme
 from reclaimed_planner.studies.expansion.basin import Basin, Facility
-from reclaimed_planner.studies.expansion.inputs import PIPES
-from reclaimed_planner.studies.expansion.operation import GRADES, Operation, require, zones_served
+from reclaimed_planner.studies.expansion.operation import Operation, require
+
+# On these programmes, strong branching and restarts take most of the time and give little back.
+_OPTIONS: dict[str, Any] = {"mip_pscost_minreliable": 0, "mip_allow_restart": False}
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,16 +26,25 @@ class Expansions:
         return np.asarray(np.where(sizes > 1e-6, sizes, 0.0))
 
 
-def formulate(basin: Basin) -> tuple[Operation, dict[Facility, Expansions]]:
-    operation = Operation(Programme(), basin)
+@dataclass(frozen=True, eq=False)
+class Model:
+    operation: Operation
+    expansions: dict[Facility, Expansions]
+
+
+def within_limits(basin: Basin) -> Operation:
+    operation = Operation(Programme(**_OPTIONS), basin)
     operation.require_demands()
     operation.require_steady_pipes()
     operation.require_maintenance_flow()
     operation.require_bod()
-    expansions = {each: _expansions(operation, each) for each in basin.facilities if each.sizes[-1]}
-    for grade, pipe in zip(GRADES, PIPES, strict=True):
-        _trace_deliveries(operation, expansions, grade, pipe)
-    return operation, expansions
+    return operation
+
+
+def formulate(basin: Basin) -> Model:
+    """The same basin always gives the same columns."""
+    operation = within_limits(basin)
+    return Model(operation, {each: _expansions(operation, each) for each in basin.facilities if each.sizes[-1]})
 
 
 def _so_far(columns: Ints, factors: Floats | float) -> tuple[Ints, Floats]:
@@ -57,30 +69,3 @@ def _expansions(operation: Operation, facility: Facility) -> Expansions:
     if facility in operation.in_use and not facility.existing:
         require(programme, -np.inf, none, (operation.in_use[facility], 1), _so_far(chosen, -1))
     return Expansions(chosen, size)
-
-
-def _trace_deliveries(operation: Operation, expansions: dict[Facility, Expansions], grade: str, pipe: str) -> None:
-    """Split each flow by the zone that it ends in. This changes no answer, but tightens the bound.
-
-    Otherwise a plant that serves one zone of six need pay only a sixth of its fixed charge in the relaxation.
-    """
-    programme, (zones, stages), most = operation.programme, operation.basin.shape, operation.most_demand[grade]
-    plants = [each for each in operation.flow if each.kind == grade]
-    if not plants:
-        return
-    sources, none = np.array([each.zone for each in plants]), np.zeros(stages)
-    sent = programme.add_columns(np.zeros((len(plants), zones, stages)))
-    for zone in range(zones):
-        demand, saved = operation.demand(grade, zone)
-        require(programme, demand, demand, saved, (sent[:, zone], 1))
-    for each in (each for each in operation.flow if each.kind in (grade, pipe)):
-        served = zones_served(each)
-        feeding = sources == each.zone if each.to is None else (sources - each.zone) * (each.to - each.zone) <= 0
-        carried, limit = sent[feeding][:, served], most[served]
-        require(programme, none, none, (operation.flow[each], 1), (carried, -1))
-        if each.to is not None:
-            require(programme, -np.inf, 0 * limit, (carried, 1), (operation.in_use[each], -limit))
-        elif each in expansions:
-            old = np.minimum(each.existing, limit)
-            columns, factors = _so_far(expansions[each].chosen, 1)
-            require(programme, -np.inf, old, (carried, 1), (columns[..., None], factors[:, None] * (old - limit)))

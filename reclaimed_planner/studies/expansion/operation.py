@@ -112,11 +112,11 @@ class Operation:
         if facility.kind == "tertiary":
             most = self.basin.effluent[facility.zone]
         else:
-            most = self.most_demand[facility.kind.removesuffix("_pipe")][zones_served(facility)].sum(axis=0)
+            most = self.most_demand[facility.kind.removesuffix("_pipe")][_zones_served(facility)].sum(axis=0)
         return np.minimum(most, facility.most_capacity(self.basin.shape[1]))
 
 
-def zones_served(facility: Facility) -> slice:
+def _zones_served(facility: Facility) -> slice:
     """A pipe serves only the zones beyond it, since water never returns along a link."""
     if facility.to is None:
         return slice(None)

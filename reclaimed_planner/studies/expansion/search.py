@@ -5,9 +5,10 @@ from dataclasses import replace
 from reclaimed_planner.model.progress import Cancelled, Progress, ignore_progress
 from reclaimed_planner.planning.watch import Watch
 from reclaimed_planner.studies.expansion.basin import Basin
+from reclaimed_planner.studies.expansion.cuts import tightened
 from reclaimed_planner.studies.expansion.diagnosis import causes_of
+from reclaimed_planner.studies.expansion.first_plan import first_plan
 from reclaimed_planner.studies.expansion.inputs import ExpansionInputs
-from reclaimed_planner.studies.expansion.model import formulate
 from reclaimed_planner.studies.expansion.reporting import described
 from reclaimed_planner.studies.expansion.results import ExpansionResult
 
@@ -25,8 +26,10 @@ def solve(inputs: ExpansionInputs, progress: Progress = ignore_progress) -> Expa
         return watch.time_used >= 1
 
     progress(0.0, "Setting up the programme")
-    operation, expansions = formulate(basin)
-    outcome = operation.programme.solve(gap=inputs.gap, should_stop=should_stop)
+    start = first_plan(basin, should_stop)
+    model = tightened(basin, should_stop)
+    operation, expansions = model.operation, model.expansions
+    outcome = operation.programme.solve(gap=inputs.gap, start=start, should_stop=should_stop)
     if outcome.status == "infeasible":
         return ExpansionResult(status="infeasible", causes=tuple(causes_of(basin, should_stop)))
     if not outcome.solved:
