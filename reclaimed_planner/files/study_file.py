@@ -106,7 +106,7 @@ def _typed(record: type, cells: Cells) -> tuple[Cells, list[Fault]]:
 def _typed_rows(table: str, columns: Sequence[Column], rows: list[Any], faults: list[Fault]) -> list[Any]:
     names = {column.name for column in columns}
     given = [(place, row) for place, row in enumerate(rows) if isinstance(row, Mapping)]
-    typed = [{} if isinstance(row, Mapping) else row for row in rows]
+    typed: list[Any] = [{} if isinstance(row, Mapping) else row for row in rows]
     for column in columns:
         decimal = _decimal_mark(row.get(column.name) for _, row in given)
         for place, row in given:
