@@ -34,7 +34,7 @@ def draw(figure: Figure, inputs: AllocationInputs, result: AllocationResult, sty
     }
     plants: dict[Hashable, Node] = {
         ("plant", use.plant): Node(
-            _plant_label(use, result, in_full=len(result.plants) <= (3 if is_map else 6)),
+            _plant_label(use, result, in_full=not is_map and len(result.plants) <= 6),
             replace(built, face=colours[use.plant]) if use.flow else unused,
         )
         for use in result.plants

@@ -37,6 +37,8 @@ class Labels(Artist):
         label = self._on.annotate(text, points[0], (0, 0), textcoords="offset points", annotation_clip=False)
         halo = [withStroke(linewidth=2.5, foreground=self._style.paper)]
         label.set(**{"fontsize": 8, "zorder": 6, "in_layout": False, "path_effects": halo} | look)
+        if sides[0] == ON[0]:  # a halo alone is not enough on a wide line
+            label.set_bbox({"boxstyle": "round,pad=0.12", "facecolor": self._style.paper, "linewidth": 0})
         self._wanted.append((label, points, sides, away_pt))
 
     def draw(self, renderer: RendererBase) -> None:

@@ -87,7 +87,7 @@ def draw_map(
         along = [_xy((1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end) for t in (0.5, 0.35, 0.65)]
         points = np.vstack([points, along])
         if len(drawn) <= _MOST_FIGURES:
-            labels.add(figure_of(link.volume), along, ON + AROUND[:2], 3, fontsize=7.5, style="italic")
+            labels.add(figure_of(link.volume), along, ON + AROUND[:2], 4, fontsize=7.5, style="italic")
     margin = 0.06 * float(np.ptp(points, axis=0).max()) or 1.0
     axes.update_datalim([points.min(axis=0) - margin, points.max(axis=0) + margin])
     axes.set_aspect("equal", adjustable="datalim")

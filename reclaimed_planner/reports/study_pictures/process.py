@@ -18,7 +18,7 @@ from reclaimed_planner.studies.process.checks import steps_from_inlet
 from reclaimed_planner.studies.process.inputs import INLET, OUTLET, ProcessInputs
 from reclaimed_planner.studies.process.results import ArcLoad, ProcessResult
 
-_HALF_WIDTH = 0.31
+_HALF_WIDTH = 0.29
 _MOST_CANDIDATES = 12
 """With more units than this, those not used are left out."""
 

@@ -1,6 +1,7 @@
 """Ogawa's location model, with the repairs in docs/studies/siting.md."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,16 @@ from reclaimed_planner.studies.siting.inputs import FIXED
 from reclaimed_planner.studies.siting.region import Region
 
 _TRACE = 1e-7
+# The search brings its own start, so HiGHS's sub-searches only cost time, and they cannot be interrupted.
+_OPTIONS: dict[str, Any] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +43,15 @@ class Layout:
 
 
 class Flows:
-    """The transportation problem through some plants. A district's two uses have their own advanced flows."""
+    """The transportation problem through some plants.
+
+    Advanced water for use 1 that was given both treatments in one district has flows of its own, `direct`. They can be
+    tied to both plants' binaries, which makes the relaxation much tighter.
+    """
 
     def __init__(self, region: Region, sites: Bools, *, elastic: bool = False) -> None:
         """An elastic one costs only the volumes that it fails to collect or deliver, which are `missed`."""
-        self.region, self.sites, self.programme = region, sites, Programme()
+        self.region, self.sites, self.programme = region, sites, Programme(**_OPTIONS)
         # HiGHS's tolerances are absolute, so volumes are brought to one size whatever their unit.
         self.unit = float(region.sewage.max()) / 100
         self.wanted = np.vstack([region.sewage, region.demand]) / self.unit
@@ -50,21 +65,29 @@ class Flows:
 
         # Each has one row for each plant.
         self.collected = columns(transport[0].T[j] + region.treatment[0])
-        self.transferred = columns(transport[1][np.ix_(j, k)] + region.treatment[1])
         self.reused = columns(transport[2][j])
-        self.to_use_1, self.to_use_2 = columns(transport[3][k]), columns(transport[3][k])
+        transfer = transport[1][np.ix_(j, k)] + region.treatment[1]
+        # Use 2 has no need of advanced water wherever each secondary plant can supply it as cheaply itself.
+        through = transfer[:, :, None] + transport[3][k]
+        useful = (through < transport[2][j][:, None] * (1 - 1e-12)).any(axis=0)
+        self.transferred = columns(np.where((j[:, None] == k) & ~useful.any(axis=1), np.inf, transfer))
+        self.to_use_1, self.to_use_2 = columns(transport[3][k]), columns(np.where(useful, transport[3][k], np.inf))
+        in_place = np.where(sites[0], transport[1].diagonal() + region.treatment[1], np.inf)
+        self.direct = columns(in_place[k, None] + transport[3][k])
         self.discharged = columns(region.discharge[j])
         self.missed = self.programme.add_columns(np.ones_like(self.wanted), 0, np.inf if elastic else 0)
         self._balance()
 
     def _balance(self) -> None:
         add, district = self.programme.add_rows, np.arange(len(self.region.sewage))
-        served = [self.collected], [self.to_use_1], [self.to_use_2, self.reused]
+        served = [self.collected], [self.to_use_1, self.direct], [self.to_use_2, self.reused]
         for wanted, missed, flows in zip(self.wanted, self.missed, served, strict=True):
             add(wanted, wanted, *((district, each, 1) for each in [*flows, missed]))
         j, k = np.arange(len(self.secondary))[:, None], np.arange(len(self.advanced))[:, None]
         leaving = self.transferred, self.reused, self.discharged[:, None]
-        add(np.zeros(len(j)), 0, (j, self.collected, 1), *((j, each, -1) for each in leaving))
+        same_j, same_k = np.nonzero(self.secondary[:, None] == self.advanced)
+        direct = same_j[:, None], self.direct[same_k], -1
+        add(np.zeros(len(j)), 0, (j, self.collected, 1), direct, *((j, each, -1) for each in leaving))
         add(np.zeros(len(k)), 0, (k.T, self.transferred, 1), (k, self.to_use_1, -1), (k, self.to_use_2, -1))
 
     def layout(self, values: Floats, kept: Bools) -> Layout:
@@ -74,6 +97,8 @@ class Flows:
         flow, discharge = np.zeros_like(region.transport), np.zeros(len(region.sewage))
         flow[0][:, j], flow[1][np.ix_(j, k)] = volume[self.collected].T, volume[self.transferred]
         flow[2][j], flow[3][k] = volume[self.reused], volume[self.to_use_1] + volume[self.to_use_2]
+        flow[3][k] += volume[self.direct]
+        flow[1][k, k] += volume[self.direct].sum(axis=1)
         discharge[j], treated = volume[self.discharged], flow[:2].sum(axis=1)
         built = kept | (treated > 0)
         return Layout(
@@ -103,19 +128,18 @@ class Choice:
         self.built = self.programme.add_columns(region.plant_cost[sites], region.rule[sites] == FIXED, 1, whole=True)
         secondary, advanced = np.split(self.built[:, None], [len(flows.secondary)])
         sewage, use_1, use_2 = flows.wanted
-        links = [
-            np.broadcast_arrays(*each)
-            for each in (
-                (flows.collected, secondary, sewage),
-                (flows.to_use_1, advanced, use_1),
-                (flows.to_use_2, advanced, use_2),
-                # Implied in any whole solution, but it tightens the relaxation.
-                (flows.reused, secondary, use_2),
-            )
-        ]
-        flow, plant, most = (np.concatenate([each.ravel() for each in part]) for part in zip(*links, strict=True))
-        row = np.arange(len(flow))
-        self.programme.add_rows(-np.inf, np.zeros(len(row)), (row, flow, 1), (row, plant, -most))
+        same_j, same_k = np.nonzero(flows.secondary[:, None] == flows.advanced)
+        self._tie(secondary, sewage, flows.collected)
+        self._tie(advanced, use_1, flows.to_use_1, flows.direct)
+        self._tie(advanced, use_2, flows.to_use_2)
+        # These two hold in any whole solution already, but they tighten the relaxation.
+        self._tie(secondary, use_2, flows.reused)
+        self._tie(secondary[same_j], use_1, flows.direct[same_k])
+
+    def _tie(self, built: Ints, most: Floats, *flows: Ints) -> None:
+        """The flows between a plant and a district are at most that district's volume, and 0 with no plant."""
+        row = np.arange(flows[0].size).reshape(flows[0].shape)
+        self.programme.add_rows(-np.inf, np.zeros(row.size), (row, built, -most), *((row, each, 1) for each in flows))
 
     def shares(self, values: Floats) -> Floats:
         """How far each plant is built, by grade and district."""
