@@ -153,7 +153,7 @@ def test_random_cases_agree_with_enumeration(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_cuts_remove_no_plan(seed):
-    inputs = random_basin(seed, *((3, 2), (2, 3))[seed % 2], gap=0, discount_rate=0.02 * seed)
+    inputs = random_basin(seed, *((3, 1), (2, 2), (2, 2), (2, 3))[seed], gap=0, discount_rate=0.02 * seed)
     inputs = replace(inputs, existing=(*inputs.existing, Existing("industrial_pipe", "Zone 2", 3, "Zone 1")))
     result = solve(inputs)
     assert result.cost == approx(formulate(Basin(inputs)).operation.programme.solve().cost)

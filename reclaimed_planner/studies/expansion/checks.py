@@ -18,7 +18,8 @@ def check(inputs: ExpansionInputs) -> Iterator[Fault]:
     yield from _conditions(inputs)
     yield from _curves(inputs)
     places = {zone.id: place for place, zone in enumerate(inputs.zones)}
-    for name, rows in (("curves", inputs.curves), ("existing", inputs.existing)):
+    placed: dict[str, tuple[Breakpoint | Existing, ...]] = {"curves": inputs.curves, "existing": inputs.existing}
+    for name, rows in placed.items():
         for place, row in enumerate(rows):
             yield from (Fault(name, place, *problem) for problem in _misplaced(row, places))
 

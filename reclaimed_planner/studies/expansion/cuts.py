@@ -83,21 +83,18 @@ def _groups(basin: Basin) -> Iterator[dict[Facility, float]]:
 
 def _needs(model: Model, should_stop: Callable[[], bool]) -> Iterator[Need]:
     """The least that each group can carry in each stage, from a linear programme with no costs of building."""
+    # Without the rule on pipes the stages are independent, so one solve gives the least of each.
     operation = within_limits(model.operation.basin)
     for group in _groups(operation.basin):
         if not (growing := [each for each in group if each in model.expansions]):
             continue
         flows, weights = np.array([operation.flow[each] for each in group]), np.array(list(group.values()))
-        least = []
-        for columns in flows.T:
-            operation.programme.change_costs(columns, weights)
-            outcome = operation.programme.solve(relaxed=True)
-            operation.programme.change_costs(columns, 0)
-            if outcome.status != "optimal":
-                return
-            least.append(outcome.cost - sum(weight * each.existing for each, weight in group.items()))
-        if should_stop():
+        operation.programme.change_costs(flows, weights[:, None])
+        outcome = operation.programme.solve(relaxed=True)
+        operation.programme.change_costs(flows, 0)
+        if outcome.status != "optimal" or should_stop():
             return
+        least = weights @ (outcome.values[flows] - [[each.existing] for each in group])
         yield Need(
             np.vstack([model.expansions[each].chosen for each in growing]),
             np.vstack([model.expansions[each].size for each in growing]),

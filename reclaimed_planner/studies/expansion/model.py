@@ -35,7 +35,6 @@ class Model:
 def within_limits(basin: Basin) -> Operation:
     operation = Operation(Programme(**_OPTIONS), basin)
     operation.require_demands()
-    operation.require_steady_pipes()
     operation.require_maintenance_flow()
     operation.require_bod()
     return operation
@@ -44,6 +43,7 @@ def within_limits(basin: Basin) -> Operation:
 def formulate(basin: Basin) -> Model:
     """The same basin always gives the same columns."""
     operation = within_limits(basin)
+    operation.require_steady_pipes()
     return Model(operation, {each: _expansions(operation, each) for each in basin.facilities if each.sizes[-1]})
 
 

@@ -27,7 +27,7 @@ class Problem:
 
 
 def by_slsqp(problem: Problem) -> Iterator[Floats]:
-    """Allowed points, one from each start. Costs are concave in places, so each variable gets a start that favours it."""
+    """Allowed points, one from each start. Costs are concave in places, so a start favours each variable."""
     scale = problem.cost(np.ones(problem.size)) / 10 or 1.0
     for start in (np.full(problem.size, 0.5), *(0.05 + 0.9 * np.eye(problem.size))):
         found = minimize(
