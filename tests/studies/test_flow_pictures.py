@@ -1,0 +1,32 @@
+"""The siting, allocation and process pictures."""
+
+from itertools import combinations
+
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.text import Annotation
+
+from reclaimed_planner.model.study import Study
+from reclaimed_planner.reports.study_pictures import draw_study
+from reclaimed_planner.reports.study_pictures.style import PictureStyle
+from reclaimed_planner.studies.kind import run_study
+from tests.studies.allocation_cases import basin_cells
+from tests.studies.siting_cases import example_cells
+
+
+@pytest.mark.parametrize(
+    ("kind", "cells", "shown"),
+    [
+        ("siting", example_cells("siting"), {"Outfall", "500"}),
+        ("process", example_cells("process"), {"10,000", "3,200", "3,000"}),
+        ("allocation", basin_cells(2, 50, 8, tiers=3) | {"settings": {"gap_percent": 50}}, {"D29"}),
+    ],
+)
+def test_labels_are_shown_and_never_overlap(kind, cells, shown):
+    study, figure = Study.of("Test", kind, cells), Figure((8, 4.5))
+    draw_study(figure, study, run_study(study), PictureStyle.dark())
+    FigureCanvasAgg(figure).draw()
+    labels = [label for label in figure.findobj(Annotation) if label.get_visible()]
+    assert shown <= {label.get_text() for label in labels}
+    assert not any(a.overlaps(b) for a, b in combinations([label.get_window_extent() for label in labels], 2))
