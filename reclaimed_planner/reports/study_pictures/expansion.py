@@ -59,7 +59,8 @@ def _timeline(axes: Axes, inputs: ExpansionInputs, result: ExpansionResult, styl
     axes.set_yticks(list(labels), list(labels.values()), size=size)
     axes.set_xticks(starts[:: math.ceil(len(starts) / 11)])
     axes.set(xlim=(0, starts[-1]), ylim=(max(len(rows), 3) - 0.5, -0.5), xlabel="Years from the start")
-    axes.set_title(f"Capacity added ({FLOW})" if result.schedule else "Nothing need be built", loc="left")
+    title = f"Capacity added ({FLOW})" if roomy else "Plants and pipes; a tick is an expansion"
+    axes.set_title(title if result.schedule else "Nothing need be built", loc="left")
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     axes.grid(axis="x")

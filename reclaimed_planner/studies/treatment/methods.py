@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
@@ -29,15 +30,17 @@ class Problem:
 def by_slsqp(problem: Problem) -> Iterator[Floats]:
     """Allowed points, one from each start. Costs are concave in places, so a start favours each variable."""
     scale = problem.cost(np.ones(problem.size)) / 10 or 1.0
+    # Removal multiplies, so the limits are nearly straight in logarithms.
+    limits: Any = {"type": "ineq", "fun": lambda point: -np.log(problem.shares(point).ravel() + 1e-9)}
+    options: Any = {"ftol": 1e-9, "maxiter": 60}
     for start in (np.full(problem.size, 0.5), *(0.05 + 0.9 * np.eye(problem.size))):
         found = minimize(
             lambda point: problem.cost(point) / scale,
             start,
             method="SLSQP",
-            bounds=[(0, 1)] * problem.size,
-            # Removal multiplies, so the limits are nearly straight in logarithms.
-            constraints={"type": "ineq", "fun": lambda point: -np.log(problem.shares(point).ravel() + 1e-9)},
-            options={"ftol": 1e-9, "maxiter": 60},
+            bounds=[(0.0, 1.0)] * problem.size,
+            constraints=limits,
+            options=options,
         )
         yield _made_allowed(problem, np.clip(np.nan_to_num(found.x, nan=1.0), 0, 1).round(10))
 
