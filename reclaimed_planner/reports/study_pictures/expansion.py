@@ -20,7 +20,8 @@ _MOST_STAGES_NAMED = 5
 
 
 def draw(figure: Figure, inputs: ExpansionInputs, result: ExpansionResult, style: PictureStyle) -> None:
-    left, right = figure.subfigures(1, 2, width_ratios=[1.2, 1])
+    halves = figure.add_gridspec(1, 2, width_ratios=[1.2, 1])
+    left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     _timeline(left.subplots(), inputs, result, style, lines=int((figure.get_figheight() - 1.1) / _LINE_INCHES))
     kinds = [Patch(color=style.colour(index), label=kind.capitalize()) for kind, index in _COLOURS.items()]
     idle = Patch(color=style.tint(style.muted, 0.3), label="Idle")

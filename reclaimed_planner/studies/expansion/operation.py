@@ -113,7 +113,7 @@ class Operation:
             most = self.basin.effluent[facility.zone]
         else:
             most = self.most_demand[facility.kind.removesuffix("_pipe")][_zones_served(facility)].sum(axis=0)
-        return np.minimum(most, facility.most_capacity(self.basin.shape[1]))
+        return np.asarray(np.minimum(most, facility.most_capacity(self.basin.shape[1])))
 
 
 def _zones_served(facility: Facility) -> slice:
