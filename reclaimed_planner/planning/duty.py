@@ -11,7 +11,13 @@ from reclaimed_planner.model.arrays import Bools, Floats, Ints
 from reclaimed_planner.model.plan import Plan
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.settings import Settings
-from reclaimed_planner.scoring.costs import annuity_shares, cost_per_m_of_head, kw_per_m_of_head
+from reclaimed_planner.scoring.costs import (
+    DAYS_A_YEAR,
+    annuity_shares,
+    cost_per_m_of_head,
+    discount_factors,
+    kw_per_m_of_head,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +34,8 @@ class Duty:
     """By plant and year, the discounted electricity for a metre of head."""
     station_cost: Floats
     """By plant and year, the pump station's cost for a metre of head, should that year set its power."""
+    production_cost: Floats
+    """By plant."""
     top_head_m: Floats
     """By plant and year, the highest pump head that the pump and the customers allow."""
 
@@ -47,6 +55,7 @@ def find_duty(network: Network) -> Duty:
         fixed=fixed,
         head_cost=cost_per_m_of_head(settings, supply_m3d),
         station_cost=kw_per_m_of_head(settings, flow[plants]) * station_share * (settings.pumps.price_per_kw or 0.0),
+        production_cost=supply_m3d @ discount_factors(settings) * DAYS_A_YEAR * network.plants.production_per_m3,
         top_head_m=_top_heads(network),
     )
 

@@ -43,6 +43,8 @@ class Problem:
     top_head_m: Floats
     head_cost: Floats
     station_cost: Floats
+    production_cost: float
+    """No sizing changes it, but a gap is a share of the whole life-cycle cost."""
 
     @cached_property
     def first_option(self) -> Ints:
@@ -102,6 +104,7 @@ def pose_problem(duty: Duty, plant: int, may_double: Bools | None = None) -> Pro
         top_head_m=np.where(np.isnan(pinned), top, pinned),
         head_cost=duty.head_cost[plant],
         station_cost=duty.station_cost[plant],
+        production_cost=float(duty.production_cost[plant]),
     )
 
 

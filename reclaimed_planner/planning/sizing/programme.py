@@ -21,11 +21,13 @@ _MOST_NODES = 300
 _MOST_SOLVES = 4
 _ROWS_A_YEAR = 4
 _MOST_TRIES, _TRIED_PIPES = 24, 6000
-# HiGHS would spend nine tenths of its time looking for what the rounding has already found.
-_NO_HEURISTICS = {
+# HiGHS would spend nine tenths of its time looking for what the rounding has already found, and on cuts.
+_LEAN_SEARCH = {
     **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
     "mip_heuristic_effort": 0.0,
     "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 100,
 }
 
 
@@ -49,13 +51,14 @@ def solve_sizing(problem: Problem, *, should_stop: Callable[[], bool] = lambda: 
     chosen = round_sizes(problem, shares, min(_MOST_TRIES, 3 + _TRIED_PIPES // count) if prove else 3)
     best = Sizing(chosen, problem.cost_of(chosen), relaxed.bound * model.scale, shares)
     gap = 1e-9 if count <= _SMALL_TREE else _GAP if count <= _LARGE_TREE else _LARGE_TREE_GAP
+    gap *= 1 + problem.production_cost / max(best.cost, 1.0)
     # Among the thousands of options that parallel pipes bring, branching takes minutes and finds next to nothing.
     solves = 50 if count <= _SMALL_TREE else 0 if (problem.options.year >= 0).any() else _MOST_SOLVES
     for _ in range(solves if prove else 0):
         if best.cost - best.bound <= gap * best.cost or should_stop():
             break
         start = model.pick, np.isin(np.arange(len(model.pick)), best.chosen).astype(float)
-        found = model.programme.solve(gap=gap * 0.9, most_nodes=_MOST_NODES, start=start, should_stop=should_stop)
+        found = model.programme.solve(gap=gap * 0.97, most_nodes=_MOST_NODES, start=start, should_stop=should_stop)
         if not found.solved:
             break
         chosen = min(best.chosen, round_sizes(problem, found.values[model.pick].round(), 3), key=problem.cost_of)
@@ -84,7 +87,7 @@ def path_losses(
 class _Model:
     def __init__(self, problem: Problem) -> None:
         options = problem.options
-        self.problem, self.programme = problem, Programme(**_NO_HEURISTICS)
+        self.problem, self.programme = problem, Programme(**_LEAN_SEARCH)
         self.scale = max(problem.cost_of(problem.widest), 1.0) / 1e4  # keeps the solver's tolerances meaningful
         self.pick = self.programme.add_columns(options.cost / self.scale, 0, 1, whole=True)
         self.head = self.programme.add_columns(problem.head_cost / self.scale, problem.least_head_m, problem.top_head_m)
