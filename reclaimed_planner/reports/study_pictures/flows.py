@@ -117,7 +117,8 @@ def draw_schematic(
     heights: Sequence[tuple[float, float]] = (),
 ) -> None:
     """Water runs from left to right. Each column is spread between two heights, from 0 at the top to 1."""
-    labels, at, last = Labels(axes, style), {}, len(columns) - 1
+    labels, last = Labels(axes, style), len(columns) - 1
+    at: dict[Hashable, XY] = {}
     rows = max(len(nodes) for _, nodes in columns)
     for x, (title, nodes) in enumerate(columns):
         top, bottom = heights[x] if heights else (0, 1)

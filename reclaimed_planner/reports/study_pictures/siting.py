@@ -110,12 +110,14 @@ def _draw_schematic(
                 main[flow.destination] = flow.water == "secondary", rank[flow.origin]
         return sorted(main, key=lambda name: (main[name], rank[name]))
 
-    outfall = {_OUTFALL: Node("Outfall", symbols["outfall"])} if result.discharged else {}
+    users = column("user", by_main_plant("user"))
+    if result.discharged:
+        users[_OUTFALL] = Node("Outfall", symbols["outfall"])
     columns = [
         ("Sewage from", column("district", by_main_plant("district"))),
         ("Secondary", column("secondary", [each.district for each in result.plants if each.grade == "secondary"])),
         ("Advanced", column("advanced", [each.district for each in result.plants if each.grade == "advanced"])),
-        ("Water to", {**column("user", by_main_plant("user")), **outfall}),
+        ("Water to", users),
     ]
     flows.draw_schematic(figure.subplots(), columns, links, style, [(0, 1), (0.1, 1), (0, 0.4), (0, 1)])
     return [node.symbol for _, nodes in columns for node in nodes.values()]

@@ -61,7 +61,7 @@ def check(inputs: SitingInputs) -> Iterator[Fault]:
     allowed = region.rule != FORBIDDEN
     for grade, row in np.argwhere(np.isnan(region.plant_cost) & allowed).tolist():
         yield Fault("districts", row, f"{GRADES[grade]}_plant_cost", "needs a value, here or in the settings")
-    unknown, no_outfall = np.isnan(region.transport).any(axis=0), np.isnan(region.discharge) & allowed[0]
+    unknown, no_outfall = np.isnan(region.transport.sum(axis=0)), np.isnan(region.discharge) & allowed[0]
     if inputs.distance_cost is None and (unknown.any() or no_outfall.any()):
         cause = "needs a value, unless every open route has its four costs and every district its discharge_cost"
         yield Fault(SETTINGS, None, "distance_cost", cause)
