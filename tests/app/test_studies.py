@@ -372,6 +372,7 @@ def test_sites_from_the_areas_become_plants_in_one_step(analyst, user, example):
 
 def test_a_treatment_result_sets_a_production_cost_at_an_exchange_rate(analyst, example):
     space = analyst.open("treatment", project=change_settings(example, {"economics.currency": "USD"}))
+    analyst.set("Fixed raw reservoir", "0")
     analyst.run()
     analyst.click(space.link)
     dialog = next(each for each in analyst.window.findChildren(QDialog) if each.isVisible())
@@ -393,6 +394,8 @@ def test_every_kind_shows_all_its_tables_and_fits_a_small_screen(analyst, kind):
     for row in range(space.inputs.contents.topLevelItemCount()):
         analyst.click_row(space.inputs.contents, row)
         assert analyst.grid.sheet.headings
+    if kind == "treatment":
+        analyst.set("Fixed raw reservoir", "0")  # one size is quicker than twenty
     analyst.run()
     assert space.headline.text().startswith(f"Cost {space.desk.outcome.result.cost:,.2f}")
     assert space.picture.picture.canvas.figure.axes

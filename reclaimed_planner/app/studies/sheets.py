@@ -54,12 +54,14 @@ def exact_text(value: Any) -> str:
 def input_sheet(study: Study, table: Table, faults: Sequence[Fault]) -> Sheet:
     cells, words, columns = study.cells, unit_words(study), table.columns
     causes = {(fault.row or 0, fault.column): fault.cause for fault in faults if fault.table == table.name}
-    choices = [_choices(column, cells) for column in columns]
+    blanks = [_input_cell(column, None, _choices(column, cells), "") for column in columns]
+
+    def cell(at: int, given: Any, column: Column, blank: Cell) -> Cell:
+        fault = causes.get((at, column.name), causes.get((at, ""), ""))
+        return blank if given is None and not fault else _input_cell(column, given, blank.choices, fault)
+
     rows = tuple(
-        tuple(
-            _input_cell(column, row.get(column.name), own, causes.get((at, column.name), causes.get((at, ""), "")))
-            for column, own in zip(columns, choices, strict=True)
-        )
+        tuple(cell(at, row.get(column.name), column, blank) for column, blank in zip(columns, blanks, strict=True))
         for at, row in enumerate(rows_of(cells, table.name))
     )
     return _upright("Setting", columns, rows[0], words) if table.name == SETTINGS else _sheet(columns, rows, words)
