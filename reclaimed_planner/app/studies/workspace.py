@@ -120,9 +120,9 @@ class StudiesWorkspace(QWidget):
     def _lay_out(self) -> None:
         for page, title in ((self.picture, "Picture"), (self.results, "Results"), (self.sweep, "Sweep")):
             self.tabs.addTab(page, title)
-        for page in (self.inputs, self.picture, self.results, self.sweep):
-            page.setBackgroundRole(QPalette.ColorRole.Base)
-            page.setAutoFillBackground(True)
+        for each in (self.inputs, self.picture, self.results, self.sweep):
+            each.setBackgroundRole(QPalette.ColorRole.Base)
+            each.setAutoFillBackground(True)
         self.progress.setFixedSize(140, 10)
         self.title.setMaximumWidth(420)
         self._decides.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
