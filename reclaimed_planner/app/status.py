@@ -7,6 +7,7 @@ from reclaimed_planner.app.document import Document
 from reclaimed_planner.app.jobs import JobRunner
 from reclaimed_planner.app.widgets import plain_label
 from reclaimed_planner.geo.ground import sample_ground
+from reclaimed_planner.planning.first_run import COMPILING, is_compiling
 
 
 class StatusBar(QStatusBar):
@@ -44,7 +45,8 @@ class StatusBar(QStatusBar):
         for widget in (self.doing, self.progress, self.cancel):
             widget.setVisible(job is not None)
         if job is not None:
-            self.doing.setText("Stopping…" if job.cancelled else f"{job.doing or job.label}…")
+            doing = COMPILING if is_compiling() else "Stopping" if job.cancelled else job.doing or job.label
+            self.doing.setText(f"{doing}…")
             self.progress.setValue(round(job.done * 100))
             self.cancel.setEnabled(not job.cancelled)
 

@@ -4,6 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from reclaimed_planner.cli.arguments import parse_arguments
 from reclaimed_planner.model.errors import InputError
@@ -13,9 +14,7 @@ _BAD_INPUT, _OUR_FAULT, _INTERRUPTED = 2, 3, 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     """0: done. 1: done, but infeasible. 2: bad input, and no file has changed. 3: an unexpected error."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a console may lack a name's letters
+    _prepare_streams()
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     try:
         from reclaimed_planner.cli.commands import COMMANDS  # after parsing, so that --help is instant
@@ -36,3 +35,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         where = log_error(f"The command {arguments.command} failed.", error)
         print(f"error: Something went wrong ({type(error).__name__}: {error}).\n{where}", file=sys.stderr)
         return _OUR_FAULT
+
+
+def _prepare_streams() -> None:
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # on Windows, a program with no console has none
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8", errors="replace"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console may lack a name's letters

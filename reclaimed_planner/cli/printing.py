@@ -14,6 +14,7 @@ from reclaimed_planner.model.progress import Progress
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.units import Units
 from reclaimed_planner.model.words import counted, listed
+from reclaimed_planner.planning.first_run import COMPILING, when_compiling
 from reclaimed_planner.reports.regulators import describe_setting
 from reclaimed_planner.scoring.score import Score
 from reclaimed_planner.scoring.standing import describe_gap, describe_saving
@@ -25,7 +26,7 @@ _PROOF = ("Lower bound, for this layout", "Gap, for this layout")
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """On standard error, and only where that is a terminal."""
+    """On standard error, and only where that is a terminal. The wait for the compiler is always explained."""
     from tqdm import tqdm
 
     with tqdm(total=1.0, leave=False, disable=None, bar_format="{percentage:3.0f}% |{bar:24}| {elapsed} {desc}") as bar:
@@ -34,7 +35,8 @@ def progress_bar() -> Iterator[Progress]:
             bar.n = min(done, 1.0)
             bar.set_description_str(doing)
 
-        yield show
+        with when_compiling(lambda: bar.write(f"{COMPILING}.", file=sys.stderr)):
+            yield show
 
 
 def warn(text: str) -> None:
