@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 import reclaimed_planner as rp
+from reclaimed_planner.scoring.cures import find_cure
+from reclaimed_planner.scoring.tracing import downstream_of, path_to_plant, profile_to
 from tests.towns import grid_town, one_pipe, random_tree, settings_with, with_pipes
 
 
@@ -14,9 +16,9 @@ def test_traces_match_networkx(seed):
     tree = nx.bfs_tree(nx.Graph((pipe.start, pipe.end) for pipe in score.plan.pipes), "W1")
     for pipe in score.plan.pipes:
         lower = pipe.end if tree.has_edge(pipe.start, pipe.end) else pipe.start
-        assert rp.path_to_plant(score, pipe=pipe.id) == rp.path_to_plant(score, node=lower)
-        assert list(rp.path_to_plant(score, node=lower).nodes) == nx.shortest_path(tree, "W1", lower)
-        below = rp.downstream_of(score, pipe=pipe.id)
+        assert path_to_plant(score, pipe=pipe.id) == path_to_plant(score, node=lower)
+        assert list(path_to_plant(score, node=lower).nodes) == nx.shortest_path(tree, "W1", lower)
+        below = downstream_of(score, pipe=pipe.id)
         assert set(below.nodes) == {lower, *nx.descendants(tree, lower)}
         assert len(below.pipes) == len(below.nodes)
 
@@ -24,14 +26,14 @@ def test_traces_match_networkx(seed):
 def test_round_a_loop_the_path_follows_the_larger_flow():
     project = one_pipe()
     score = rp.evaluate_plan(with_pipes(project, replace(project.plan().pipes[0], id="Wide", diameter_mm=200.0)))
-    assert rp.path_to_plant(score, node="C").pipes == ("Wide",)
-    assert rp.path_to_plant(score, pipe="L").pipes == ("L",)
+    assert path_to_plant(score, node="C").pipes == ("Wide",)
+    assert path_to_plant(score, pipe="L").pipes == ("L",)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_some_profile_touches_its_limit_and_none_crosses_it(seed):
     score = rp.evaluate_plan(random_tree(seed, settings=settings_with(pumps={"max_head_m": 1e3})), epanet=False)
-    profiles = [rp.profile_to(score, node=customer.id) for customer in score.project.customers]
+    profiles = [profile_to(score, node=customer.id) for customer in score.project.customers]
     assert min((profile.grade_m - profile.least_m).min() for profile in profiles) == pytest.approx(0, abs=1e-6)
 
 
@@ -56,10 +58,10 @@ def test_a_cure_is_offered_just_when_enumeration_finds_one(seed):
     assert score.problems
     for problem in score.problems:
         tolerated = faults(project) - {(problem.worst.kind, problem.worst.at)}
-        cures, cure = [change for change, left in changes.items() if left <= tolerated], rp.find_cure(score, problem)
+        cures, cure = [change for change, left in changes.items() if left <= tolerated], find_cure(score, problem)
         assert (cure.pipe, cure.diameter_mm) in cures if cure else not cures
 
 
 def test_an_unreached_place_has_an_empty_profile():
     score = rp.evaluate_plan(rp.delete_pipes(one_pipe(), "One", "L"))
-    assert np.size(rp.profile_to(score, node="C").distance_m) == 0
+    assert np.size(profile_to(score, node="C").distance_m) == 0
