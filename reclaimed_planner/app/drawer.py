@@ -1,15 +1,31 @@
 """The map with the bottom tabs, which fold down to their tab bar and leave it the room."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar, QWidget
 
 from reclaimed_planner.app.widgets import stack
+
+_LEAST_PADDING_PX = 8
+
+
+class _SnugTabs(QTabBar):
+    """Gives up the space round its titles before it scrolls."""
+
+    def tabSizeHint(self, index: int) -> QSize:
+        hint, metrics, parent = super().tabSizeHint(index), self.fontMetrics(), self.parentWidget()
+        widths = {
+            at: metrics.horizontalAdvance(self.tabText(at)) for at in range(self.count()) if self.isTabVisible(at)
+        }
+        if parent and index in widths:
+            padding = max((parent.width() - sum(widths.values())) // len(widths), _LEAST_PADDING_PX)
+            hint.setWidth(min(hint.width(), widths[index] + padding))
+        return hint
 
 
 class Drawer(QWidget):
     def __init__(self, above: QWidget) -> None:
         super().__init__()
-        self.tabs = QTabBar(shape=QTabBar.Shape.RoundedSouth, expanding=False, drawBase=False)
+        self.tabs = _SnugTabs(shape=QTabBar.Shape.RoundedSouth, expanding=False, drawBase=False)
         self.tabs.setToolTip("Click a tab to open it, and again to fold it away")
         self._ids: list[str] = []
         self._pages = QStackedWidget()

@@ -25,7 +25,7 @@ class Planner:
 
     def choose(self, action_id):
         QApplication.processEvents()
-        self.user.click(self.box.strip.widgetForAction(self.window.commands[action_id]))
+        self.user.click(self.box.strip.buttons[self.window.commands[action_id]])
 
     def click(self, *places, modifier=NONE, button=LEFT, off=(0, 0)):
         for xy in places:

@@ -3,6 +3,7 @@ from dataclasses import replace
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QLabel
 
+from reclaimed_planner.app.features.drawing import toolbox
 from reclaimed_planner.app.items import Item
 from reclaimed_planner.app.map.picking import summarise
 from reclaimed_planner.model.settings import Display
@@ -105,3 +106,14 @@ def test_the_window_fits_a_small_screen_and_remembers_its_layout(window, new_win
     again.document.open(example)
     assert (again.docks["layers"].isVisible(), again.docks["plans"].isVisible()) == (False, True)
     assert again.drawer.is_open
+
+
+def test_every_tool_and_tab_shows_on_a_small_screen_with_the_tables_open(window):
+    window.drawer.set_tab_visible("import", True)
+    window.drawer.set_title("problems", "Problems (1,234)")
+    window.show_panel("pipes")
+    for _ in range(3):
+        QApplication.processEvents()
+    strip, tabs = toolbox(window).strip, window.drawer.tabs
+    assert all(strip.rect().contains(button.geometry()) for button in strip.buttons.values())
+    assert tabs.tabRect(tabs.count() - 1).right() <= tabs.width()

@@ -62,5 +62,5 @@ def _button(action: QAction) -> QCommandLinkButton:
 def _column(title: str, *widgets: QWidget) -> QWidget:
     column = QWidget()
     column.setFixedWidth(400)
-    stack(column, plain_label(title, bold=True, scale=1.2), *widgets, margin=14, spacing=8).addStretch()
+    stack(column, plain_label(title, bold=True, scale=1.2), *widgets, margin=14, spacing=4).addStretch()
     return column

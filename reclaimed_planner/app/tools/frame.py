@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QToolBar, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QWidget
 
 from reclaimed_planner.app.map.view import MapView
 from reclaimed_planner.app.tools.banner import Banner
 from reclaimed_planner.app.tools.base import Tool
 from reclaimed_planner.app.tools.options import Options
 from reclaimed_planner.app.tools.search import SearchBox
+from reclaimed_planner.app.tools.strip import ToolStrip
 from reclaimed_planner.app.widgets import plain_label
 
 
@@ -34,7 +35,7 @@ class ToolFrame(QWidget):
         self._view = view
         self.options, self.search, self.banner = Options(view.document), SearchBox(view), Banner(view)
         self.title, self.hint = plain_label(bold=True, wrap=False), _Hint()
-        self.strip, self._bar = _strip(groups), self._make_bar()
+        self.strip, self._bar = ToolStrip(groups), self._make_bar()
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(0)
@@ -73,13 +74,3 @@ class ToolFrame(QWidget):
         self.hint.setText(hint)
         self.hint.setToolTip(hint)
         self.options.show_only(fields)
-
-
-def _strip(groups: Sequence[Sequence[QAction]]) -> QToolBar:
-    strip = QToolBar(orientation=Qt.Orientation.Vertical, iconSize=QSize(20, 20))
-    strip.setAccessibleName("Map tools")
-    for number, actions in enumerate(groups):
-        if number:
-            strip.addSeparator()
-        strip.addActions(actions)
-    return strip
