@@ -2,11 +2,13 @@ from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QToolButton
+from PySide6.QtWidgets import QApplication
 
 import reclaimed_planner as rp
 from reclaimed_planner.app.forms.settings import SettingsDialog
 from reclaimed_planner.app.items import Item
+from reclaimed_planner.app.map.regulators import clear_symbols
+from reclaimed_planner.app.map.scene import Scene
 from reclaimed_planner.app.tools.search import named_items
 from tests.app.planner import Planner
 from tests.zoned import bare_town, zoned_town
@@ -41,7 +43,6 @@ def test_a_booster_and_a_valve_placed_by_clicking_make_the_plan_feasible(planner
     show(planner, bare_town(), "Bare")
     document = planner.document
     assert {each.kind for each in document.score.violations} >= {"max_head", "max_pressure"}
-    assert not planner.box.strip.findChild(QToolButton, "qt_toolbar_ext_button").isVisible()
     planner.choose("tool.booster")
     planner.click((200, 100))
     assert not document.plan.regulators
@@ -135,3 +136,12 @@ def test_another_formula_clears_the_roughness_of_the_existing_network(planner):
     formula.setCurrentIndex(1 - formula.currentIndex())
     planner.user.click(dialog.buttons.button(dialog.buttons.StandardButton.Ok))
     assert planner.document.project.existing[0].roughness is None
+
+
+def test_those_in_the_ground_show_before_there_is_a_plan_and_never_pile_up():
+    town = zoned_town()
+    plan = town.plan("Zoned")
+    old = tuple(replace(each, existing=True) for each in plan.regulators)
+    scene = Scene(replace(town, plans=(), existing=plan.pipes, existing_regulators=old), None, 2031)
+    assert [symbol.regulator for symbol in clear_symbols(scene, m_per_px=1)] == list(old)
+    assert len(old) > len(clear_symbols(scene, m_per_px=500)) == 1

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath
 
 from reclaimed_planner.app.map.drawing import PLANT_RADIUS_PX, pen, square_at, tint
 from reclaimed_planner.app.map.network import radii_px
-from reclaimed_planner.app.map.regulators import is_there, shown_symbols
+from reclaimed_planner.app.map.regulators import clear_symbols, is_there
 from reclaimed_planner.app.map.scene import Scene
 from reclaimed_planner.app.map.shapes import area_boxes, drawn_lines, site_xy
 from reclaimed_planner.app.map.viewport import Viewport
@@ -82,7 +82,7 @@ def _plant_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Lab
 
 def _regulator_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Label]:
     bold = scaled_font(font, 0.9, bold=True)
-    for symbol in shown_symbols(scene, viewport.m_per_px):
+    for symbol in clear_symbols(scene, viewport.m_per_px):
         if is_there(scene, symbol):
             yield Label(symbol.regulator.id, bold, scene.theme.ink, square_at(viewport.point(symbol.xy), SYMBOL_PX + 1))
 

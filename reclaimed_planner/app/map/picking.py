@@ -21,7 +21,7 @@ from reclaimed_planner.scoring.wording import kind_title
 
 def pick(scene: Scene, xy: XY, m_per_px: float) -> Item | None:
     """Among the layers that are shown: a valve or booster, or else a plant, customer, junction, pipe, road or area."""
-    project, symbols = scene.project, shown_symbols(scene, m_per_px)
+    project, symbols = scene.project, shown_symbols(scene, m_per_px) if scene.plan else []
     if (row := _closest(np.reshape([s.xy for s in symbols], (-1, 2)), xy, SYMBOL_PX * m_per_px)) is not None:
         return Item("regulator", symbols[row].regulator.id)
     for kind, sites, reach_px in (("plant", project.plants, 13), ("customer", project.customers, 7)):
