@@ -67,6 +67,8 @@ class FactSheet(QWidget):
             for label, text in zip(labels, facts[row] if row < len(facts) else ("", ""), strict=False):
                 label.setText(text)
                 label.setVisible(row < len(facts))
+            if row >= len(facts):
+                labels[2].hide()
         self.changes = {name: labels[2] for (name, _), labels in zip(facts, self._rows, strict=False)}
 
     def _add_row(self) -> None:

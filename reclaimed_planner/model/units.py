@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeVar
 
 from reclaimed_planner.model.arrays import Floats
-from reclaimed_planner.model.settings import US_CUSTOMARY, Settings
+from reclaimed_planner.model.settings import DARCY_WEISBACH, US_CUSTOMARY, Settings
 
 FOOT_M = 0.3048
 INCH_MM = 25.4
@@ -14,7 +14,7 @@ PSI_PER_FOOT = 0.4333  # EPANET's figure
 
 Quantity = Literal[
     "length", "distance", "diameter", "level", "head", "pressure", "velocity", "loss", "demand", "flow", "volume",
-    "energy", "power", "co2", "money", "money_per_volume", "money_per_length",
+    "energy", "power", "co2", "money", "money_per_volume", "money_per_length", "roughness",
 ]  # fmt: skip
 _Number = TypeVar("_Number", float, Floats)
 
@@ -26,7 +26,7 @@ class _Unit:
     decimals: int
 
 
-# Stored units: m, mm (diameter), m/s, m/km, m³/d (demand), m³/s (flow), m³, kWh, kW, kg and the project's currency.
+# Stored units: m, mm (pipes), m/s, m/km, m³/d (demand), m³/s (flow), m³, kWh, kW, kg and the project's currency.
 _SI: dict[Quantity, _Unit] = {
     "length": _Unit("m", 1, 0),
     "distance": _Unit("km", 1e-3, 1),
@@ -45,6 +45,7 @@ _SI: dict[Quantity, _Unit] = {
     "money": _Unit("{currency}", 1, 0),
     "money_per_volume": _Unit("{currency}/m³", 1, 2),
     "money_per_length": _Unit("{currency}/m", 1, 0),
+    "roughness": _Unit("mm", 1, 4),
 }
 _US: dict[Quantity, _Unit] = _SI | {
     "length": _Unit("ft", 1 / FOOT_M, 0),
@@ -60,6 +61,7 @@ _US: dict[Quantity, _Unit] = _SI | {
     "volume": _Unit("kgal", 1e-3 / US_GALLON_M3, 0),
     "money_per_volume": _Unit("{currency}/kgal", 1e3 * US_GALLON_M3, 2),
     "money_per_length": _Unit("{currency}/ft", FOOT_M, 0),
+    "roughness": _Unit("millifeet", 1 / FOOT_M, 4),  # as in EPANET
 }
 
 
@@ -81,6 +83,11 @@ class Units:
     """Converts and words numbers for one project."""
 
     settings: Settings
+
+    @property
+    def roughness(self) -> Quantity | None:
+        """A height for Darcy-Weisbach. A C factor has no unit."""
+        return "roughness" if self.settings.hydraulics.formula == DARCY_WEISBACH else None
 
     def label(self, quantity: Quantity) -> str:
         return self._unit(quantity).label.replace("{currency}", self.settings.economics.currency)

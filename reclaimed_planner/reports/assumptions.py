@@ -74,7 +74,10 @@ def _settings_table(settings: Settings) -> Table:
         if (quantity := quantity_of_setting(key, spec.unit)) and (label := Units(settings).label(quantity)) != unit:
             shown, unit = value and float(f"{Units(settings).shown(quantity, value):.5g}"), label
         if (section, key) == ("hydraulics", "roughness"):
-            shown, unit = settings.hydraulics.pipe_roughness, _roughness_unit(settings)
+            shown, unit = (
+                float(f"{_shown_roughness(settings, settings.hydraulics.pipe_roughness):.5g}"),
+                _roughness_unit(settings),
+            )
         rows.append((spec.label, "not set" if shown is None else shown, unit, source))
     titles = ("Setting", "Value", "Unit", "Source")
     note = "An illustrative default is not local evidence."
@@ -87,7 +90,12 @@ def _catalogue_table(settings: Settings) -> Table:
     columns = (
         Column("Size", [units.size(size.diameter_mm) for size in sizes]),
         replace(measured("Bore", units, "diameter", bores_m * 1e3), decimals=1),
-        Column("Roughness", roughnesses.tolist(), unit, 0 if unit == "C" else 4),
+        Column(
+            "Roughness",
+            [_shown_roughness(settings, each) for each in roughnesses.tolist()],
+            unit,
+            0 if unit == "C" else 4,
+        ),
         replace(measured("Price laid", units, "money_per_length", [size.price_per_m for size in sizes]), decimals=2),
     )
     illustrative = "These are the default prices, which are illustrative: plastic pipe under a street, in US dollars."
@@ -152,4 +160,9 @@ def _excluded_table(project: Project) -> Table:
 
 
 def _roughness_unit(settings: Settings) -> str:
-    return "C" if settings.hydraulics.formula == HAZEN_WILLIAMS else "mm"
+    return "C" if settings.hydraulics.formula == HAZEN_WILLIAMS else Units(settings).label("roughness")
+
+
+def _shown_roughness(settings: Settings, stored: float) -> float:
+    units = Units(settings)
+    return units.shown(units.roughness, stored) if units.roughness else stored

@@ -84,3 +84,21 @@ def test_sizes_are_pasted_added_and_removed(window, user, example):
     apply(user, form)
     added = set(window.document.project.settings.catalogue) - set(example.settings.catalogue)
     assert added == {PipeSize(710, 300000, 626, None, "PE 710")}
+
+
+def test_darcy_roughness_is_typed_in_millifeet_and_survives_a_change_of_formula(window, user, example):
+    darcy = {"hydraulics.formula": "darcy-weisbach", "hydraulics.roughness": None}
+    window.document.open(change_settings(example, {"display.units": "us", **darcy}))
+    form = open_form(user)
+    assert form.fields["hydraulics.roughness"].unit.text() == "millifeet"
+    fill(user, form, "hydraulics.roughness", "0.5")
+    form.catalogue.grid.cell(0, 3).setText("2")
+    for key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+        user.qtbot.keyClick(form.fields["hydraulics.formula"].editor, key)
+    apply(user, form)
+    settings = window.document.project.settings
+    assert (settings.hydraulics.roughness, settings.catalogue[0].roughness) == pytest.approx((0.1524, 0.6096))
+    for row in (0, 1):
+        form.catalogue.grid.cell(row, 1).setText("3")
+    apply(user, form)
+    assert form.errors.text() == "Catalogue row 2, Diameter: is the same as in row 1."

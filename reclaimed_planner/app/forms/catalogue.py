@@ -10,11 +10,10 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QPushButton, QTableWidget, QTableWidgetItem, QWidget
 
 from reclaimed_planner.app.entry import as_plain_text, decimal_mark, read_block, read_number, write_block, write_number
-from reclaimed_planner.app.forms.fields import ROUGHNESS_UNITS
+from reclaimed_planner.app.forms.fields import check_roughness, roughness_unit
 from reclaimed_planner.app.widgets import plain_label, side_by_side, stack
 from reclaimed_planner.model.catalogue import Catalogue, PipeSize
 from reclaimed_planner.model.errors import InputError
-from reclaimed_planner.model.settings import roughness_problem
 from reclaimed_planner.model.units import Quantity, Units
 
 _COLUMNS: tuple[tuple[str, str, Quantity | None], ...] = (
@@ -59,11 +58,14 @@ class CatalogueGrid(QTableWidget):
         """Blank rows are left out. The `InputError` lists every bad cell, and the first becomes the current one."""
         rows = [row for row in range(self.rowCount()) if any(text.strip() for text in self._texts(row))]
         mark, sizes, problems = self._mark(), [], list[str]()
+        first_rows: dict[float, int] = {}
         for row in rows:
             values = {}
             for column, (title, name, _) in enumerate(_COLUMNS):
                 try:
-                    values[name] = self._checked(column, self._value(row, column, mark))
+                    values[name] = value = self._checked(column, self._value(row, column, mark))
+                    if column == _DIAMETER and (first := first_rows.setdefault(value, row)) != row:
+                        raise ValueError(f"is the same as in row {first + 1}")
                 except ValueError as error:
                     if not problems:
                         self.setCurrentCell(row, column)
@@ -139,7 +141,7 @@ class CatalogueGrid(QTableWidget):
         return decimal_mark(cell.text() for cell in cells if not _is_untouched(cell))
 
     def _show(self, row: int, column: int, value: Any) -> None:
-        text = write_number(value, self._units, _COLUMNS[column][2], digits=7) if column else value
+        text = write_number(value, self._units, self._quantity(column), digits=7) if column else value
         self.cell(row, column).setText(text)
         self.cell(row, column).setData(_SHOWN, (text, value))
 
@@ -147,20 +149,23 @@ class CatalogueGrid(QTableWidget):
         cell = self.cell(row, column)
         if _is_untouched(cell):
             return cell.data(_SHOWN)[1]
-        return read_number(cell.text(), self._units, _COLUMNS[column][2], mark) if column else cell.text().strip()
+        return read_number(cell.text(), self._units, self._quantity(column), mark) if column else cell.text().strip()
+
+    def _quantity(self, column: int) -> Quantity | None:
+        return self._units.roughness if column == ROUGHNESS else _COLUMNS[column][2]
 
     def _checked(self, column: int, value: Any) -> Any:
         if value is None and column in (_DIAMETER, _PRICE):
             raise ValueError("needs a value")
-        if column == ROUGHNESS and (problem := roughness_problem(self._units.settings.hydraulics.formula, value)):
-            raise ValueError(problem)
+        if column == ROUGHNESS and value is not None:
+            check_roughness(value, self._units)
         if column and value is not None and value <= 0:
             raise ValueError("must be more than 0")
         return value
 
     def _name_columns(self) -> None:
         units = [self._units.label(quantity) if quantity else "" for _, _, quantity in _COLUMNS]
-        units[ROUGHNESS] = ROUGHNESS_UNITS[self._units.settings.hydraulics.formula]
+        units[ROUGHNESS] = roughness_unit(self._units)
         titles = [f"{title} ({unit})" if unit else title for (title, _, _), unit in zip(_COLUMNS, units, strict=True)]
         self.setHorizontalHeaderLabels(titles)
 

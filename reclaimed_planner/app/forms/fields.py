@@ -7,8 +7,15 @@ from PySide6.QtWidgets import QComboBox, QLineEdit
 from reclaimed_planner.app.entry import check_range, decimal_mark, read_number, write_number
 from reclaimed_planner.app.theme import verdict_colour
 from reclaimed_planner.app.widgets import Chooser, plain_label
-from reclaimed_planner.model.settings import DARCY_WEISBACH, DEFAULT_ROUGHNESS, HAZEN_WILLIAMS, US_CUSTOMARY, Spec
-from reclaimed_planner.model.units import Units, quantity_of_setting
+from reclaimed_planner.model.settings import (
+    DARCY_WEISBACH,
+    DEFAULT_ROUGHNESS,
+    HAZEN_WILLIAMS,
+    ROUGHNESS_RANGE,
+    US_CUSTOMARY,
+    Spec,
+)
+from reclaimed_planner.model.units import Quantity, Units, quantity_of_setting
 
 CHOICE_TITLES = {
     "si": "SI",
@@ -16,7 +23,15 @@ CHOICE_TITLES = {
     HAZEN_WILLIAMS: "Hazen-Williams",
     DARCY_WEISBACH: "Darcy-Weisbach",
 }
-ROUGHNESS_UNITS = {HAZEN_WILLIAMS: "C factor", DARCY_WEISBACH: "mm"}
+_ROUGHNESS = "hydraulics.roughness"
+
+
+def roughness_unit(units: Units) -> str:
+    return units.label(units.roughness) if units.roughness else "C factor"
+
+
+def check_roughness(stored: float, units: Units) -> None:
+    check_range(stored, *ROUGHNESS_RANGE[units.settings.hydraulics.formula], units, units.roughness)
 
 
 class SettingField:
@@ -24,7 +39,6 @@ class SettingField:
 
     def __init__(self, key: str, spec: Spec, default: Any, value: Any, units: Units) -> None:
         self.key, self.spec, self._default = key, spec, default
-        self.quantity = quantity_of_setting(key, spec.unit)
         self.label, self.unit = plain_label(spec.label, wrap=False), plain_label(wrap=False)
         self.note = plain_label(muted=True, scale=0.92)
         self.editor: QLineEdit | QComboBox = Chooser() if spec.choices else QLineEdit()
@@ -36,6 +50,10 @@ class SettingField:
             self.editor.setCurrentIndex(spec.choices.index(value))
         self._value, self._units = value, units
         self._show(value, units)
+
+    @property
+    def quantity(self) -> Quantity | None:
+        return self._units.roughness if self.key == _ROUGHNESS else quantity_of_setting(self.key, self.spec.unit)
 
     def read(self) -> Any:
         """Blank is the default. What cannot be used raises `ValueError`."""
@@ -51,6 +69,8 @@ class SettingField:
             return self._default
         if spec.kind is int and not number.is_integer():
             raise ValueError(f"must be a whole number, not {text}")
+        if self.key == _ROUGHNESS:
+            check_roughness(number, self._units)
         check_range(number, spec.least, spec.most, self._units, self.quantity)
         return spec.kind(number)
 
@@ -75,8 +95,8 @@ class SettingField:
         units, spec, formula = self._units, self.spec, self._units.settings.hydraulics.formula
         unit = units.label(self.quantity) if self.quantity else spec.unit
         default = self._text(self._default) or "none"
-        if self.key == "hydraulics.roughness":
-            unit, default = ROUGHNESS_UNITS[formula], self._text(DEFAULT_ROUGHNESS[formula])
+        if self.key == _ROUGHNESS:
+            unit, default = roughness_unit(units), self._text(DEFAULT_ROUGHNESS[formula])
         self.unit.setText(unit.replace("{currency}", units.settings.economics.currency))
         in_dollars = " US dollars" if "{currency}" in spec.unit and self._default is not None else ""
         self.note.setText(f"Default: {default}{in_dollars} ({spec.source})")

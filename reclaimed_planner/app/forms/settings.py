@@ -37,7 +37,8 @@ class SettingsDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._document, settings = document, document.project.settings
         self._formula = settings.hydraulics.formula
-        self._roughness_of: dict[str, list[tuple[Any, str]]] = {}
+        self._roughness_of: dict[str, tuple[Units, list[tuple[Any, str]]]] = {}
+        self._units = document.units
         self.title = QLineEdit(document.project.title, placeholderText=document.title)
         self.fields = {
             f"{section}.{key}": SettingField(f"{section}.{key}", spec, default, value, document.units)
@@ -110,22 +111,30 @@ class SettingsDialog(QDialog):
         system, formula, currency = (
             self.fields[key].read() for key in ("display.units", "hydraulics.formula", "economics.currency")
         )
-        if formula != self._formula:
-            self._swap_roughness(formula)
         units = Units(Settings(display=Display(system), hydraulics=Hydraulics(formula), economics=Economics(currency)))
+        if formula != self._formula:
+            self._swap_roughness(units)
+        self._show_in(units)
+
+    def _show_in(self, units: Units) -> None:
+        self._units = units
         for field in self.fields.values():
             field.convert(units)
         self.catalogue.grid.convert(units)
 
-    def _swap_roughness(self, formula: str) -> None:
+    def _swap_roughness(self, units: Units) -> None:
         """One formula's roughness means nothing to the other. It is put aside, and returns with its formula."""
-        grid = self.catalogue.grid
+        grid, formula = self.catalogue.grid, units.settings.hydraulics.formula
         cells: list[Any] = [
             self.fields["hydraulics.roughness"].editor,
             *(grid.cell(row, ROUGHNESS) for row in range(grid.rowCount())),
         ]
-        self._roughness_of[self._formula] = [(cell, cell.text()) for cell in cells]
-        earlier = {id(cell): text for cell, text in self._roughness_of.get(formula, ())}
+        self._roughness_of[self._formula] = self._units, [(cell, cell.text()) for cell in cells]
+        typed_in, texts = self._roughness_of.get(formula, (units, []))
+        earlier = {id(cell): text for cell, text in texts}
+        for cell in cells:
+            cell.setText("")
+        self._show_in(typed_in)
         for cell in cells:
             cell.setText(earlier.get(id(cell), ""))
         self._formula = formula
@@ -181,7 +190,7 @@ class SettingsDialog(QDialog):
         for key, field in self.fields.items():
             if _names(problem, key):
                 text = re.sub(rf"\b{key.split('.')[1]}\b(?: \([^)]*\))?", field.spec.label.lower(), text)
-        text = f"The catalogue {text.replace('diameter_mm', 'the diameter (mm)')}" if section == "catalogue" else text
+        text = f"The catalogue {text}" if section == "catalogue" else text
         return f"{text[0].upper()}{text[1:]}."
 
     def _label(self, project: Project) -> str:

@@ -11,7 +11,8 @@ from reclaimed_planner.app.document import Document
 from reclaimed_planner.app.scores import Scored
 from reclaimed_planner.app.theme import icon, map_theme, verdict_colour
 from reclaimed_planner.app.widgets import FactSheet, Panel, plain_label, scrolling, set_text_colour, side_by_side, stack
-from reclaimed_planner.model.units import Quantity, Units
+from reclaimed_planner.model.settings import US_CUSTOMARY
+from reclaimed_planner.model.units import FOOT_M, Quantity, Units
 from reclaimed_planner.scoring.score import Score
 from reclaimed_planner.scoring.standing import describe_proof, describe_saving
 
@@ -21,7 +22,8 @@ _FACTS: dict[str, tuple[Quantity, Callable[[Score], float | None]]] = {
     "Cost of water": ("money_per_volume", lambda score: score.cost_per_m3),
     "Energy": ("energy", lambda score: score.energy_kwh),
     "CO₂": ("co2", lambda score: score.co2_kg),
-    "Pipe length": ("distance", lambda score: score.new_length_m),
+    "New pipe": ("distance", lambda score: score.new_length_m),
+    "Existing pipe": ("distance", lambda score: score.length_m - score.new_length_m),
     "Least pressure": ("pressure", lambda score: score.least_pressure_m),
 }
 
@@ -49,6 +51,8 @@ def describe_check(scored: Scored) -> str:
         return "EPANET is checking every year…"
     if not check.agrees:
         return "EPANET disagrees: see Problems."
+    if scored.project.settings.display.units == US_CUSTOMARY:
+        return f"EPANET agrees in all years, to {max(math.ceil(check.difference_m.max() / FOOT_M * 1e3), 1) / 1e3} ft."
     return f"EPANET agrees in all years, to {max(math.ceil(check.difference_m.max() * 1e3), 1)} mm."
 
 
@@ -84,9 +88,8 @@ class ScorePanel(Panel):
         facts = [
             (name, units.text(quantity, read(score) if score else None)) for name, (quantity, read) in _FACTS.items()
         ]
-        if score and score.network.existing.any():
-            facts = [("New pipe" if name == "Pipe length" else name, text) for name, text in facts]
-        self.sheet.show_facts(facts)
+        has_existing = score is not None and score.network.existing.any()
+        self.sheet.show_facts([fact for fact in facts if has_existing or fact[0] != "Existing pipe"])
         self._show_changes()
         self.notes.setText("\n".join(score.notes if score else ()))
         self.proof.setText(describe_proof(score) if score else "")
@@ -110,7 +113,8 @@ class ScorePanel(Panel):
         document, earlier = self.document, self.document.scored_before()
         before, after = earlier.score if earlier else None, document.score
         labels = [*self.sheet.changes.values(), self.cost_change]
-        for label, (quantity, read) in zip(labels, [*_FACTS.values(), ("money", lambda s: s.lcc)], strict=True):
+        shown = [_FACTS[name] for name in self.sheet.changes]
+        for label, (quantity, read) in zip(labels, [*shown, ("money", lambda s: s.lcc)], strict=True):
             text = describe_change(document.units, quantity, read(before), read(after)) if before and after else ""
             label.setText(text)
             label.setVisible(bool(text))
