@@ -262,12 +262,13 @@ def test_a_dropped_picture_is_offered_as_a_basemap(town, user, tmp_path):
 
 def test_an_epanet_model_opens_by_drop_or_with_its_system(blank, user, write):
     drop(blank, write("old.inp", MODEL))
+    blank.findChild(QInputDialog).accept()
     user.wait()
     assert (blank.document.plan.name, blank.document.project.crs) == ("imported", None)
     assert blank.panels["import"].isVisible()
     user.will_choose(write("old.inp", MODEL))
     blank.commands["file.inp"].trigger()
-    question = blank.findChild(QInputDialog)
+    question = next(each for each in blank.findChildren(QInputDialog) if each.isVisible())
     question.setTextValue("EPSG:32632")
     question.accept()
     user.answer("Discard")
@@ -294,3 +295,9 @@ def test_advice_names_fields_and_leaves_the_cause_alone():
     assert for_the_window("a.dxf: read from A; --layer roads=NAME chooses one.") == (
         "a.dxf: read from A. Choose one under Layer."
     )
+
+
+def test_a_settings_file_is_previewed_as_a_person_would_write_it(blank, user, write):
+    path = write("settings.toml", "[catalogue]\ndiameter_mm = [55, 79.5]\nprice_per_m = [62, 74]\n")
+    shown = dropped(user, path).batch.rows[0].preview.layer.columns
+    assert (list(shown["Setting"]), shown["Value"][0]) == (["diameter_mm", "price_per_m"], "55, 79.5")

@@ -83,8 +83,10 @@ def take_files(window: Window, paths: Sequence[Path]) -> None:
     whole = [path for path in paths if path.suffix.lower() == ".inp" or is_project(path)]
     if whole and len(paths) > 1:
         show_error(window, "Nothing was opened.", InputError(f"{whole[0].name} is a whole project. Drop it alone."))
+    elif whole and whole[0].suffix.lower() == ".inp":
+        _ask_for_system(window, whole[0])
     elif whole:
-        window.may_close(partial(open_model if whole[0].suffix.lower() == ".inp" else open_path, window, whole[0]))
+        window.may_close(partial(open_path, window, whole[0]))
     elif not window.document.is_open:
         start_from_files(window, paths)
     elif len({path.stem for path in paths}) == 1 and (picture := next(filter(is_picture, paths), None)):
@@ -97,14 +99,17 @@ def _choose_model(window: Window) -> None:
     path, _ = QFileDialog.getOpenFileName(
         window, "Open an EPANET model", str(last_folder(window.settings)), "EPANET (*.inp *.INP)"
     )
-    if not path:
-        return
+    if path:
+        _ask_for_system(window, Path(path))
+
+
+def _ask_for_system(window: Window, path: Path) -> None:
     question = QInputDialog(window)
     question.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    question.setWindowTitle("Open an EPANET model")
+    question.setWindowTitle(f"Open {path.name}")
     question.setLabelText(_ASK_CRS)
     question.textValueSelected.connect(
-        lambda crs: window.may_close(lambda: open_model(window, Path(path), crs.strip() or None))
+        lambda crs: window.may_close(lambda: open_model(window, path, crs.strip() or None))
     )
     question.open()
 

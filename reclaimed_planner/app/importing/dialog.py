@@ -216,16 +216,16 @@ class ImportDialog(QDialog):
         self._progress.setValue(round(job.done * 100) if job else 0)
         self.cancel_button.setText("Stop" if job else "Cancel")
         self.import_button.setEnabled(job is None and bool(roles) and "roads" not in lacking)
+        twice = " and of ".join(role for role, n in roles.items() if n > 1 and role not in ("terrain", "settings"))
+        merging = f"The files of {twice} will be merged. Remove any that is an alternative." if twice else ""
         if job or self.batch.is_reading:
             self.state.setText(f"{(job and job.doing) or 'Reading your files'}…")
         elif self._refusal:
-            self.state.setText(f"Nothing was imported: {counted(len(self._refusal), 'problem')}.")
+            self.state.setText(f"Nothing was imported: {counted(len(self._refusal), 'problem')}. {merging}".strip())
         elif "roads" in lacking:
             self.state.setText("A project starts from roads, which its pipes will follow.")
-        elif twice := [role for role, files in roles.items() if files > 1 and role not in ("terrain", "settings")]:
-            self.state.setText(
-                f"The files of {' and of '.join(twice)} will be merged. Remove any that is an alternative."
-            )
+        elif merging:
+            self.state.setText(merging)
         else:
             self.state.setText(f"No {' or '.join(lacking)} yet. You can place them on the map." if lacking else "")
 

@@ -111,9 +111,18 @@ def _read_settings(preview: Preview) -> None:
     rows = [("map", "crs", found.crs, "")] if found.crs else []
     for section, values in settings_to_dict(found.settings).items():
         usual = defaults.get(section, {})
-        rows += [(section, k, str(v), str(usual.get(k, ""))) for k, v in values.items() if v != usual.get(k)]
+        worded = ((section, key, _worded(value), _worded(usual.get(key))) for key, value in values.items())
+        rows += [row for row in worded if row[2] != row[3]]
     columns = {
         heading: [row[at] for row in rows] for at, heading in enumerate(("Section", "Setting", "Value", "Default"))
     }
     preview.layer = Layer(preview.entry.path.name, columns, range(1, len(rows) + 1))
     preview.size = f"{counted(len(rows), 'change')} from the defaults"
+
+
+def _worded(value: object) -> str:
+    """As a person would write it, and blank where nothing is set."""
+    if isinstance(value, list):
+        parts = [_worded(each) for each in value]
+        return ", ".join(part or "–" for part in parts) if any(parts) else ""
+    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
