@@ -1,0 +1,14 @@
+"""What the bundle's executable runs."""
+
+import os
+import sys
+
+from reclaimed_planner.cli import main
+
+if __name__ == "__main__":
+    # The loader has read this already. Left as it is, it would lend our libraries to the PDF viewer that we start.
+    if sys.platform == "linux":
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if original := os.environ.pop("LD_LIBRARY_PATH_ORIG", None):
+            os.environ["LD_LIBRARY_PATH"] = original
+    sys.exit(main())
