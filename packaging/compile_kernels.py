@@ -2,9 +2,10 @@
 
 from shapely import LineString
 
-from reclaimed_planner import Customer, Plant, Project, make_plan
+from reclaimed_planner import Customer, Plant, Project, cost_to_serve, make_plan
 from reclaimed_planner.model.roads import Roads
 from reclaimed_planner.planning.methods import METHODS
+from reclaimed_planner.scoring.score import score_plan
 
 
 def tiny_town() -> Project:
@@ -20,5 +21,6 @@ def tiny_town() -> Project:
 
 
 if __name__ == "__main__":
-    for method in METHODS:
-        make_plan(tiny_town(), method=method)
+    town = tiny_town()
+    plans = [make_plan(town, method=method) for method in METHODS]
+    cost_to_serve(score_plan(town, plans[0]))
