@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolButton
 
 from reclaimed_planner.app.feature import ActionSpec
@@ -23,6 +23,9 @@ class Commands:
         self._actions = {spec.id: self._make(spec) for spec in specs}
         if len(self._actions) < len(specs):
             raise ValueError("Two actions share an id.")
+        alternatives = {name: QActionGroup(window) for name in {spec.one_of for spec in specs} if name}
+        for spec in (spec for spec in specs if spec.one_of):
+            alternatives[spec.one_of].addAction(self[spec.id])
         self._menus: dict[str, QMenu] = {}
         self._last_group: dict[str, int] = {}
         self._fill_menus()

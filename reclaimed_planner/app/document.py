@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from reclaimed_planner.app.basemap.choice import Basemap
+from reclaimed_planner.app.handiwork import mark_handiwork
 from reclaimed_planner.app.items import Item, item_exists
 from reclaimed_planner.app.scores import ScoreCache, Scored
 from reclaimed_planner.files.origin import Origin
@@ -134,10 +135,11 @@ class Document(QObject):
         if unsaved:
             self.undo_stack.resetClean()
 
-    def edit(self, label: str, project: Project, *, show_plan: str | None = None) -> None:
+    def edit(self, label: str, project: Project, *, show_plan: str | None = None, by_hand: bool = True) -> None:
         """Make `project` the current one, as one step that can be undone."""
         if project is not self.project:
             before = self._state()
+            project = mark_handiwork(before.project, project) if by_hand else project
             self.undo_stack.push(Edit(label, before, State(project, show_plan or before.plan_name), self._step))
 
     def amend(self, change: Callable[[Project], Project], *, show_plan: str | None = None) -> None:

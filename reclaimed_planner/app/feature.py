@@ -43,6 +43,8 @@ class ActionSpec:
     """The action's place among the start page's buttons."""
     enabled: Callable[["Window"], bool] = has_project
     checked: Callable[["Window"], bool] | None = None
+    one_of: str = ""
+    """Actions that share this are alternatives, and get round marks in their menu."""
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,15 @@ def recent_paths(settings: QSettings) -> list[Path]:
 def note_recent(settings: QSettings, path: Path) -> None:
     paths = dict.fromkeys([path.resolve(), *recent_paths(settings)])
     settings.setValue("recent", [str(each) for each in paths][:_MOST])
+    note_folder(settings, path.parent)
+
+
+def note_folder(settings: QSettings, folder: Path) -> None:
+    settings.setValue("folder", str(folder.resolve()))
 
 
 def last_folder(settings: QSettings) -> Path:
-    return next((path.parent for path in recent_paths(settings) if path.parent.is_dir()), Path.home())
+    """Where a file was last read or written."""
+    folders = [Path(noted)] if (noted := str(settings.value("folder", ""))) else []
+    folders += [path.parent for path in recent_paths(settings)]
+    return next((folder for folder in folders if folder.is_dir()), Path.home())

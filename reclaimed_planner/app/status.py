@@ -1,11 +1,15 @@
 """The status bar: messages, the progress of background work, and the pointer's place."""
 
+from pathlib import Path
+
 import numpy as np
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolButton
 
 from reclaimed_planner.app.document import Document
 from reclaimed_planner.app.jobs import JobRunner
-from reclaimed_planner.app.widgets import plain_label
+from reclaimed_planner.app.widgets import menu_text, plain_label, plain_tip
 from reclaimed_planner.geo.ground import sample_ground
 from reclaimed_planner.planning.first_run import COMPILING, is_compiling
 
@@ -22,8 +26,12 @@ class StatusBar(QStatusBar):
         self.cancel.clicked.connect(self._cancel)
         self.place = plain_label(muted=True, wrap=False)
         self.place.setContentsMargins(12, 0, 8, 0)
-        for widget in (self.doing, self.progress, self.cancel, self.place):
+        self.written = QToolButton()
+        self.written.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(self._written)))
+        self._written = Path()
+        for widget in (self.written, self.doing, self.progress, self.cancel, self.place):
             self.addPermanentWidget(widget)
+        self.written.hide()
         self.setFixedHeight(self.cancel.sizeHint().height() + 4)  # or the map would jump whenever work starts
         jobs.changed.connect(self._show_job)
         jobs.progressed.connect(self._show_job)
@@ -32,6 +40,14 @@ class StatusBar(QStatusBar):
 
     def say(self, message: str) -> None:
         self.showMessage(message, 8000)
+
+    def offer_to_open(self, path: Path) -> None:
+        """The button outlasts the message, since a long export often ends while nobody is looking."""
+        self._written = path
+        name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 200)
+        self.written.setText(f"Open {menu_text(name)}")
+        self.written.setToolTip(plain_tip(str(path)))
+        self.written.show()
 
     def show_place(self, x: float, y: float) -> None:
         project = self._document.project
@@ -45,6 +61,7 @@ class StatusBar(QStatusBar):
         for widget in (self.doing, self.progress, self.cancel):
             widget.setVisible(job is not None)
         if job is not None:
+            self.written.hide()
             doing = COMPILING if is_compiling() else "Stopping" if job.cancelled else job.doing or job.label
             self.doing.setText(f"{doing}…")
             self.progress.setValue(round(job.done * 100))

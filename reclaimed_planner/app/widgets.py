@@ -1,7 +1,7 @@
 """Small widgets that several panels use. Users' text is never read as markup."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 from PySide6.QtCore import QEvent, Qt
@@ -49,8 +49,9 @@ class Panel(QWidget):
 class FactSheet(QWidget):
     """Names on the left and values on the right, each with its change if it has one."""
 
-    def __init__(self) -> None:
+    def __init__(self, tips: Mapping[str, str] | None = None) -> None:
         super().__init__()
+        self._tips = tips or {}
         self.facts: dict[str, str] = {}
         self.changes: dict[str, QLabel] = {}
         self._rows: list[tuple[QLabel, QLabel, QLabel]] = []
@@ -67,6 +68,7 @@ class FactSheet(QWidget):
             for label, text in zip(labels, facts[row] if row < len(facts) else ("", ""), strict=False):
                 label.setText(text)
                 label.setVisible(row < len(facts))
+                label.setToolTip(self._tips.get(labels[0].text(), ""))
             if row >= len(facts):
                 labels[2].hide()
         self.changes = {name: labels[2] for (name, _), labels in zip(facts, self._rows, strict=False)}

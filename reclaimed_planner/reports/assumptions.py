@@ -9,7 +9,7 @@ from reclaimed_planner.model.catalogue import DEFAULT_CATALOGUE
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.settings import HAZEN_WILLIAMS, Settings, list_settings
 from reclaimed_planner.model.units import Units, quantity_of_setting
-from reclaimed_planner.reports.content import Block, Column, Paragraph, Table, measured
+from reclaimed_planner.reports.content import CHOICE_TITLES, Block, Column, Paragraph, Table, measured
 from reclaimed_planner.reports.series import has_regulators, plan_label
 from reclaimed_planner.scoring.comparison import Comparison
 
@@ -78,6 +78,7 @@ def _settings_table(settings: Settings) -> Table:
                 float(f"{_shown_roughness(settings, settings.hydraulics.pipe_roughness):.5g}"),
                 _roughness_unit(settings),
             )
+        shown = CHOICE_TITLES.get(shown, shown) if spec.choices else shown
         rows.append((spec.label, "not set" if shown is None else shown, unit, source))
     titles = ("Setting", "Value", "Unit", "Source")
     note = "An illustrative default is not local evidence."

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import TYPE_CHECKING, Literal
 
+from reclaimed_planner.model.settings import DARCY_WEISBACH, HAZEN_WILLIAMS, US_CUSTOMARY
 from reclaimed_planner.model.units import Quantity, Units
 
 if TYPE_CHECKING:
@@ -15,6 +16,12 @@ if TYPE_CHECKING:
 Cell = str | float | None
 Tone = Literal["plain", "good", "bad", "total"]
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+CHOICE_TITLES = {
+    "si": "SI",
+    US_CUSTOMARY: "US customary",
+    HAZEN_WILLIAMS: "Hazen-Williams",
+    DARCY_WEISBACH: "Darcy-Weisbach",
+}
 
 
 @dataclass(frozen=True)

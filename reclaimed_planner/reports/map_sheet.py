@@ -30,6 +30,7 @@ from reclaimed_planner.reports.symbols import (
     KIND_TITLES,
     SYMBOL_PX,
     Symbol,
+    area_boxes,
     hollow_widths_px,
     turned_outlines,
 )
@@ -214,10 +215,9 @@ class MapSheet:
             self._label(plant.id, plant.xy, LIGHT.ink, _TEXT_PT + 1, 11, bold=True)
         for symbol in self._symbols:
             self._label(symbol.regulator.id, symbol.xy, LIGHT.ink, _TEXT_PT - 1, 9, bold=True)
-        for row, area in enumerate(project.areas):
-            west, _, east, north = area.outline.bounds
+        for row, (name, (west, _, east, north)) in enumerate(area_boxes(project.areas, project.customers).items()):
             colour = tuple(0.74 * channel for channel in to_rgb(LIGHT.category(row)))
-            self._label(area.id, ((west + east) / 2, north), colour, _TEXT_PT + 2, 4, bold=True)
+            self._label(name, ((west + east) / 2, north), colour, _TEXT_PT + 2, 4, bold=True)
         for customer in project.customers if len(project.customers) <= _MOST_NAMED else ():
             self._label(customer.id, customer.xy, LIGHT.ink, _TEXT_PT - 1, 6)
 

@@ -1,5 +1,6 @@
 """A report on A4 pages."""
 
+import re
 from collections.abc import Iterator, Sequence
 from io import BytesIO
 from itertools import count
@@ -34,6 +35,7 @@ _TONES = {
 }
 _MARGIN_MM, _TABLE_PT, _ROW_MM, _PAD_MM = 18, 7.5, 3.6, 1.4
 _WIDEST_HEADING_MM, _WIDEST_TEXT_MM, _WIDEST_KEY_MM = 24, 118, 52
+_MILLIONS = re.compile(r"(?<=\d) M ")  # a sum of money stays on one line
 
 
 def write_pdf(report: Report, path: Path, progress: Progress) -> None:
@@ -170,7 +172,9 @@ class _Pages(FPDF):
 
     def _say(self, text: str, size_pt: float, colour: str = _INK, *, bold: bool = False, after: float = 0) -> None:
         self._style(size_pt, colour, bold=bold)
-        self.multi_cell(0, size_pt * 0.51, self._words(text), new_x="LMARGIN", new_y="NEXT", align="L")
+        self.multi_cell(
+            0, size_pt * 0.51, _MILLIONS.sub("\xa0M\xa0", self._words(text)), new_x="LMARGIN", new_y="NEXT", align="L"
+        )
         self.ln(after)
 
     def _keep_together(self, height_mm: float) -> None:
@@ -204,7 +208,7 @@ class _Pages(FPDF):
         title = f"Table {next(self._tables)}. {table.title}"
         for part in printed_parts(table):
             for columns, widths in self._fitting(part.table.columns):
-                self._keep_together(_room_for_rows(part.table) + (16 if title else 5 if part.heading else 0))
+                self._keep_together(_room_for_rows(part.table) + 16 * bool(title) + 5 * bool(part.heading))
                 if title:
                     self._say(title, 9.5, bold=True, after=1)
                     if table.note:
@@ -272,8 +276,8 @@ def _room_to_start(block: Block) -> float:
 
 
 def _room_for_rows(table: Table) -> float:
-    """A short table stays on one page."""
-    return 12 + 4.7 * (table.row_count if table.row_count <= 13 else 6)
+    """A table of twenty-odd years stays on one page with its total."""
+    return 14 + 4.7 * (table.row_count if table.row_count <= 26 else 6)
 
 
 def _squeezed(widths: Sequence[float], room: float) -> list[float]:

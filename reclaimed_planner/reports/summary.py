@@ -127,7 +127,9 @@ def _reasons(best: Score, rival: Score, units: Units) -> Iterator[str]:
         more = getattr(best, measure) - getattr(rival, measure)
         return "the same" if abs(more) < 0.5 else f"{units.text('money', abs(more))} {'more' if more > 0 else 'less'}"
 
-    yield f"Beside {rival.plan.name}, it costs {gap('construction_cost')} to build and {gap('operating_cost')} to run."
+    outlays = " against ".join(units.text("money", score.costs.yearly_capital.sum()) for score in (best, rival))
+    yield f"In present value, it costs {gap('construction_cost')} to build and {gap('operating_cost')} to run"
+    yield f"than {rival.plan.name}. Its total outlay on construction, at full price, is {outlays}."
     lengths = " against ".join(units.text("distance", score.new_length_m) for score in (best, rival))
     yield f"It has {lengths} of {'new ' * bool(best.network.existing.any() or rival.network.existing.any())}pipe"
     if best.new_length_m and rival.new_length_m:

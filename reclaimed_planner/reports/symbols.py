@@ -8,8 +8,11 @@ import numpy as np
 import shapely
 
 from reclaimed_planner.model.arrays import XY, Bools, Floats
+from reclaimed_planner.model.memo import memo_by_identity
 from reclaimed_planner.model.plan import BOOSTER, VALVE, Plan, Regulator
 from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.sites import Area, Customer
+from reclaimed_planner.reports.relief import Bounds
 
 SYMBOL_PX = 9.0
 EXISTING = "Existing pipe"
@@ -91,3 +94,13 @@ def _aside(route: Floats, gap_m: float) -> Floats:
     before, after = np.vstack([normals[:1], normals]), np.vstack([normals, normals[-1:]])
     mitres = (before + after) / np.maximum(1 + (before * after).sum(axis=1), 0.5)[:, None]
     return np.asarray(xy + gap_m * mitres)
+
+
+@memo_by_identity(keep=2)
+def area_boxes(areas: Sequence[Area], customers: Sequence[Customer]) -> dict[str, Bounds]:
+    """Round each area's outline or, where it has none, round the middle of its customers."""
+    boxes = {area.id: area.outline.bounds for area in areas}
+    for name in sorted({each.area for each in customers} - {"", *boxes}):
+        x, y = np.median([each.xy for each in customers if each.area == name], axis=0).tolist()
+        boxes[name] = x, y, x, y
+    return boxes

@@ -189,7 +189,9 @@ def test_any_run_of_edits_is_undone_exactly_and_redone_to_the_same_score(qapp, s
             continue
         if edited is not document.project:
             document.edit("Edit", edited)
-            history.append((replace(edited), figures(scores.try_scoring(edited, document.plan).score)))
+            kept = document.project
+            assert replace(kept, plans=(replace(kept.plan(), method=edited.plan().method),)) == edited
+            history.append((replace(kept), figures(scores.try_scoring(kept, document.plan).score)))
     for step, states in ((document.undo_stack.undo, history[-2::-1]), (document.undo_stack.redo, history[1:])):
         for project, expected in states:
             step()
@@ -208,3 +210,15 @@ def test_every_panel_copes_with_a_project_that_is_only_begun(blank):
                 blank.show_panel(tab)
                 blank.panels[tab].repaint()
     assert blank.panels["profile"].chart.heading.text() == "W to C in 2046"
+
+
+def test_a_plan_changed_by_hand_is_no_longer_credited_to_its_method(window, example):
+    document, pipe = window.document, example.plan("Plan 1").pipes[0].id
+    document.select({Item("pipe", pipe)})
+    window.commands["pipes.lock"].trigger()
+    assert document.plan.pipe(pipe).locked
+    assert document.plan.method == "classic"
+    window.commands["pipes.wider"].trigger()
+    assert [plan.method for plan in document.project.plans] == ["manual", "classic", "manual"]
+    document.undo_stack.undo()
+    assert document.plan.method == "classic"

@@ -1,11 +1,14 @@
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QLabel
 
 from reclaimed_planner.app.features.drawing import toolbox
 from reclaimed_planner.app.items import Item
 from reclaimed_planner.app.map.picking import summarise
+from reclaimed_planner.app.recent import last_folder
 from reclaimed_planner.model.settings import Display
 from reclaimed_planner.scoring.score import score_plan
 from tests.app.grids import cells, column_of
@@ -117,3 +120,21 @@ def test_every_tool_and_tab_shows_on_a_small_screen_with_the_tables_open(window)
     strip, tabs = toolbox(window).strip, window.drawer.tabs
     assert all(strip.rect().contains(button.geometry()) for button in strip.buttons.values())
     assert tabs.tabRect(tabs.count() - 1).right() <= tabs.width()
+
+
+def test_the_plan_button_names_a_method_that_is_not_the_default(window, new_window):
+    window.commands["plan.method.classic"].trigger()
+    assert new_window().commands["plan.make"].iconText() == "Plan (classic)"
+    window.commands["plan.method.optimal"].trigger()
+    assert window.commands["plan.make"].iconText() == "Plan"
+
+
+def test_an_export_can_be_opened_and_the_next_dialog_starts_in_its_folder(window, user, tmp_path, monkeypatch):
+    opened = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", opened.append)
+    user.will_choose(tmp_path / "map.png")
+    window.commands["file.map"].trigger()
+    user.qtbot.waitUntil(window.status.written.isVisible, timeout=30_000)
+    user.click(window.status.written)
+    assert [Path(url.toLocalFile()) for url in opened] == [tmp_path / "map.png"]
+    assert last_folder(window.settings) == tmp_path.resolve()

@@ -69,11 +69,15 @@ def _export_map(window: Window) -> None:
 def _export(
     window: Window, what: str, name: str, formats: Mapping[str, str], write: Callable[[Path, Progress], None]
 ) -> None:
+    def finish(path: Path) -> None:
+        window.status.say(f"Exported {what} to {path}.")
+        window.status.offer_to_open(path)
+
     def start(path: Path) -> None:
         window.jobs.start(
             f"Exporting {path.name}",
             lambda progress: write(path, progress),
-            lambda _: window.status.say(f"Exported {what} to {path}."),
+            lambda _: finish(path),
             queue="writing",
         )
 

@@ -68,7 +68,9 @@ def _units_action(system: str, title: str) -> ActionSpec:
                 f"Show {title} units", change_settings(window.document.project, {"display.units": system})
             )
 
-    return ActionSpec(f"view.units.{system}", f"&{title}", choose, "&View/&Units", 80, checked=is_chosen)
+    return ActionSpec(
+        f"view.units.{system}", f"&{title}", choose, "&View/&Units", 80, checked=is_chosen, one_of="units"
+    )
 
 
 _PIPES = partial(ActionSpec, menu="&Edit", group=40, toolbar=60, enabled=_has_pipes)

@@ -15,7 +15,7 @@ from reclaimed_planner.app.features.basemap import choose_basemap
 from reclaimed_planner.app.features.opening import open_path
 from reclaimed_planner.app.importing.summary import SummaryPanel
 from reclaimed_planner.app.messages import show_error
-from reclaimed_planner.app.recent import last_folder
+from reclaimed_planner.app.recent import last_folder, note_folder
 from reclaimed_planner.app.scores import Scored, try_scoring
 from reclaimed_planner.app.window import Window
 from reclaimed_planner.files.new_project import Imported
@@ -104,6 +104,7 @@ def _choose_model(window: Window) -> None:
 
 
 def _ask_for_system(window: Window, path: Path) -> None:
+    note_folder(window.settings, path.parent)
     question = QInputDialog(window)
     question.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     question.setWindowTitle(f"Open {path.name}")
@@ -120,6 +121,7 @@ def _open_dialog(
     from reclaimed_planner.app.importing.dialog import ImportDialog  # its readers stay off the start-up path
 
     dialog = ImportDialog(window, window.jobs, project, last_folder(window.settings), on_done)
+    dialog.accepted.connect(lambda: note_folder(window.settings, dialog.folder))
     dialog.add_files(paths)
     dialog.open()
 

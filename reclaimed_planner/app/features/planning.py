@@ -75,7 +75,7 @@ def _start(
             plan = replace(made.plan, name=name) if made.plan.name in names else made.plan
             label = f"Make {plan.name}"
         document.remember([made])
-        document.edit(label, put_plan(document.project, plan), show_plan=plan.name)
+        document.edit(label, put_plan(document.project, plan), show_plan=plan.name, by_hand=False)
         _announce(window, plan, "sized" if is_sizing else "ready", stopped=stopped)
         if conflicts:
             show_notes(window, f"No sizing of {plan.name}’s layout keeps every limit.", conflicts)
@@ -152,14 +152,26 @@ def _cancel(window: Window) -> None:
         job.cancel()
 
 
+def _choose_method(method: str, window: Window) -> None:
+    window.settings.setValue("method", method)
+    _name_method(window)
+
+
+def _name_method(window: Window) -> None:
+    """The choice outlasts the session, so the button says when it is not the default."""
+    method = chosen_method(window.settings)
+    window.commands["plan.make"].setIconText("Plan" if method == next(iter(METHODS)) else f"Plan ({method})")
+
+
 def _method_action(method: str) -> ActionSpec:
     return ActionSpec(
         f"plan.method.{method}",
         method.capitalize(),
-        lambda window: window.settings.setValue("method", method),
+        partial(_choose_method, method),
         "&Plan/&Method",
         20,
         tip=METHODS[method],
+        one_of="method",
         checked=lambda window: chosen_method(window.settings) == method,
     )
 
@@ -172,6 +184,7 @@ def _time_limit_action(seconds: int) -> ActionSpec:
         "&Plan/Time &limit",
         20,
         tip="Stop searching then, and take the best so far" if seconds else "The same project gives the same plan",
+        one_of="time limit",
         checked=lambda window: (chosen_time_limit_s(window.settings) or 0) == seconds,
     )
 
@@ -261,4 +274,5 @@ FEATURE = Feature(
         PanelSpec("plans", "Plans", _plans_panel, "left", 210),
         PanelSpec("assignment", "Areas and their plants", _assignment_panel, "left", 210),
     ),
+    setup=_name_method,
 )

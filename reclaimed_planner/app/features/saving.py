@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog
 from reclaimed_planner.app.feature import ActionSpec, Feature, always, has_score
 from reclaimed_planner.app.jobs import is_expected
 from reclaimed_planner.app.messages import Button, ask, choose, show_error
-from reclaimed_planner.app.recent import last_folder, note_recent
+from reclaimed_planner.app.recent import last_folder, note_folder, note_recent
 from reclaimed_planner.app.scores import Scored, try_verifying
 from reclaimed_planner.app.window import Window
 from reclaimed_planner.files.export import EXPORT_FORMATS, export_plan
@@ -32,6 +32,7 @@ def choose_file_to_write(
     text, chosen = QFileDialog.getSaveFileName(window, title, str(suggested), ";;".join(filters))
     if not text:
         return
+    note_folder(window.settings, Path(text).parent)
     if Path(text).suffix.lower() in formats:
         then(Path(text))
     elif (path := Path(text + filters.get(chosen, next(iter(formats))))).exists():  # the dialog did not see this name

@@ -22,6 +22,7 @@ def _colour_action(number: int, mode: str) -> ActionSpec:
         20,
         shortcut=f"Ctrl+{number}",
         checked=lambda window: window.document.look.colour_mode == mode,
+        one_of="colour",
     )
 
 
@@ -34,7 +35,14 @@ def _theme_action(theme: str) -> ActionSpec:
         return chosen_theme(window.settings) == theme
 
     return ActionSpec(
-        f"view.theme.{theme}", _THEMES[theme], choose, "&View/T&heme", 80, enabled=always, checked=is_chosen
+        f"view.theme.{theme}",
+        _THEMES[theme],
+        choose,
+        "&View/T&heme",
+        80,
+        enabled=always,
+        checked=is_chosen,
+        one_of="theme",
     )
 
 

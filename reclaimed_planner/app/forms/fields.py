@@ -8,21 +8,13 @@ from reclaimed_planner.app.entry import check_range, decimal_mark, read_number, 
 from reclaimed_planner.app.theme import verdict_colour
 from reclaimed_planner.app.widgets import Chooser, plain_label
 from reclaimed_planner.model.settings import (
-    DARCY_WEISBACH,
     DEFAULT_ROUGHNESS,
-    HAZEN_WILLIAMS,
     ROUGHNESS_RANGE,
-    US_CUSTOMARY,
     Spec,
 )
 from reclaimed_planner.model.units import Quantity, Units, quantity_of_setting
+from reclaimed_planner.reports.content import CHOICE_TITLES
 
-CHOICE_TITLES = {
-    "si": "SI",
-    US_CUSTOMARY: "US customary",
-    HAZEN_WILLIAMS: "Hazen-Williams",
-    DARCY_WEISBACH: "Darcy-Weisbach",
-}
 _ROUGHNESS = "hydraulics.roughness"
 
 

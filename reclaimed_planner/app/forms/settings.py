@@ -10,13 +10,14 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QGridLayout,
 
 from reclaimed_planner.app.document import Document
 from reclaimed_planner.app.forms.catalogue import ROUGHNESS, CataloguePage
-from reclaimed_planner.app.forms.fields import CHOICE_TITLES, SettingField
+from reclaimed_planner.app.forms.fields import SettingField
 from reclaimed_planner.app.widgets import Notice, plain_label, scrolling, stack
 from reclaimed_planner.model.edits import change_settings
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.settings import Display, Economics, Hydraulics, Settings, list_settings
 from reclaimed_planner.model.units import Units
+from reclaimed_planner.reports.content import CHOICE_TITLES
 
 _PAGES = {
     "Project": ("display", "horizon", "map"),

@@ -66,7 +66,7 @@ class ImportDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setAcceptDrops(True)
         self.resize(QSize(1180, 690).boundedTo(self.screen().availableSize() - QSize(20, 50)))
-        self._jobs, self._project, self._folder, self._on_done = jobs, project, folder, on_done
+        self._jobs, self._project, self.folder, self._on_done = jobs, project, folder, on_done
         self._job: Job | None = None
         self._refusal: Sequence[str] = ()
         self._import_when_read = False
@@ -96,7 +96,7 @@ class ImportDialog(QDialog):
         before = len(self.batch.rows)
         self.batch.add(paths)
         if len(self.batch.rows) > before:
-            self._folder = self.batch.rows[-1].entry.path.parent
+            self.folder = self.batch.rows[-1].entry.path.parent
             self.files.setCurrentRow(before)
 
     def reject(self) -> None:
@@ -154,7 +154,7 @@ class ImportDialog(QDialog):
         buttons.rejected.connect(self.reject)
 
     def _browse(self) -> None:
-        self.add_files(map(Path, QFileDialog.getOpenFileNames(self, "Add files", str(self._folder), _FILTER)[0]))
+        self.add_files(map(Path, QFileDialog.getOpenFileNames(self, "Add files", str(self.folder), _FILTER)[0]))
 
     def _remove(self) -> None:
         if self.row:

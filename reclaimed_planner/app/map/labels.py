@@ -11,14 +11,16 @@ from reclaimed_planner.app.map.drawing import PLANT_RADIUS_PX, pen, square_at, t
 from reclaimed_planner.app.map.network import radii_px
 from reclaimed_planner.app.map.regulators import clear_symbols, is_there
 from reclaimed_planner.app.map.scene import Scene
-from reclaimed_planner.app.map.shapes import area_boxes, drawn_lines, site_xy
+from reclaimed_planner.app.map.shapes import drawn_lines, site_xy
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.app.widgets import scaled_font
 from reclaimed_planner.model.arrays import Floats
-from reclaimed_planner.reports.symbols import SYMBOL_PX
+from reclaimed_planner.reports.symbols import SYMBOL_PX, area_boxes
 
 _MOST_NAMED = 60  # with more customers or pipes than this in view, naming some of them would only be clutter
 _SHORTEST_NAMED_PX = 80
+_STRAYS_PX = (20, 34, 48)
+_COMPASS = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1))
 
 
 @dataclass(frozen=True)
@@ -69,9 +71,11 @@ def _positions(label: Label) -> list[QRectF]:
     x, y = beside.center().x() - width / 2, beside.center().y() - height / 2
     sides = [(beside.right() + 3, y), (beside.left() - width - 3, y)]
     ends = [(x, beside.top() - height - 1), (x, beside.bottom() + 1)]
-    return [
-        QRectF(*corner, width, height) for corner in ([*ends, *sides, (x, y)] if label.prefer_above else sides + ends)
-    ]
+    corners = sides + ends
+    if label.prefer_above:  # an area's name may stray a little, since its middle is where pipes are thickest
+        ring = [(x + dx * (width / 2 + step), y + dy * step) for step in _STRAYS_PX for dx, dy in _COMPASS]
+        corners = [*ends, *sides, (x, y), *ring]
+    return [QRectF(*corner, width, height) for corner in corners]
 
 
 def _plant_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Label]:

@@ -14,7 +14,7 @@ from reclaimed_planner.model.plan import Pipe
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.roads import Roads
 from reclaimed_planner.model.settings import Settings
-from reclaimed_planner.model.sites import Area, Customer, Site
+from reclaimed_planner.model.sites import Site
 from reclaimed_planner.reports.map_style import pipe_widths_px
 from reclaimed_planner.reports.relief import Bounds
 from reclaimed_planner.reports.symbols import moved_aside, parallel_gaps_px
@@ -91,17 +91,6 @@ def drawn_lines(settings: Settings, pipes: Sequence[Pipe], m_per_px: float) -> L
 @memo_by_identity(keep=8)
 def site_xy(sites: Sequence[Site]) -> Floats:
     return np.array([site.xy for site in sites], dtype=float).reshape(-1, 2)
-
-
-@memo_by_identity(keep=2)
-def area_boxes(areas: Sequence[Area], customers: Sequence[Customer]) -> dict[str, Bounds]:
-    """Round each area's outline or, where it has none, round the middle of its customers."""
-    boxes = {area.id: area.outline.bounds for area in areas}
-    named = np.array([customer.area for customer in customers], dtype=object)
-    for name in sorted(set(named) - {"", *boxes}):
-        x, y = np.median(site_xy(customers)[named == name], axis=0).tolist()
-        boxes[name] = x, y, x, y
-    return boxes
 
 
 def project_bounds(project: Project) -> Bounds:

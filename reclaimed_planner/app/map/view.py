@@ -279,7 +279,7 @@ class MapView(QWidget):
         if self._fits_all:  # fills the edges that a pan or a zoom lays bare
             self._overview = backdrop
         marks = self._marks.current(
-            viewport, (scene, selection), ratio, moving, lambda p: paint_marks(p, viewport, scene, selection, gold, 4.5)
+            viewport, (scene, selection), ratio, moving, lambda p: paint_marks(p, viewport, scene, selection, gold, 6.0)
         )
         foreground = self._foreground.current(
             viewport, (scene,), ratio, moving, lambda p: paint_foreground(p, viewport, scene, self.font())

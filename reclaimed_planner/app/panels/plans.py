@@ -121,7 +121,9 @@ class PlansPanel(Panel):
         cost = self.document.units.text("money", scored.score.lcc if scored.score else None)
         for column, text in enumerate((plan.name, cost)):
             row.setText(column, text)
-            row.setToolTip(column, plain_tip(f"{plan.name}\nLife-cycle cost {cost}\n{describe_verdict(scored)}"))
+            row.setToolTip(
+                column, plain_tip(f"{plan.name} ({plan.method})\nLife-cycle cost {cost}\n{describe_verdict(scored)}")
+            )
         row.setFlags(row.flags() | Qt.ItemFlag.ItemIsEditable)
         row.setIcon(0, verdict_icon(scored.passes, pending=scored.pending))
         row.setSizeHint(0, QSize(0, self.fontMetrics().height() + 8))

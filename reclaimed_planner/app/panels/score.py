@@ -20,11 +20,21 @@ _FACTS: dict[str, tuple[Quantity, Callable[[Score], float | None]]] = {
     "Construction": ("money", lambda score: score.construction_cost),
     "Operation": ("money", lambda score: score.operating_cost),
     "Cost of water": ("money_per_volume", lambda score: score.cost_per_m3),
+    "Total outlay": ("money", lambda score: float(score.costs.yearly_capital.sum())),
     "Energy": ("energy", lambda score: score.energy_kwh),
     "CO₂": ("co2", lambda score: score.co2_kg),
     "New pipe": ("distance", lambda score: score.new_length_m),
     "Existing pipe": ("distance", lambda score: score.length_m - score.new_length_m),
     "Least pressure": ("pressure", lambda score: score.least_pressure_m),
+}
+_TIPS = {
+    "Construction": "Discounted, and only for the years of each pipe’s life that fall within the horizon",
+    "Operation": "Electricity and production in all years, discounted",
+    "Cost of water": "The life-cycle cost over the discounted volume",
+    "Total outlay": "The full price of all that is built, not discounted",
+    "Energy": "For pumping, in all years together",
+    "CO₂": "From pumping, in all years together",
+    "Least pressure": "At any customer, at peak flow, in any year",
 }
 
 
@@ -71,7 +81,7 @@ class ScorePanel(Panel):
         self.cost_change = plain_label(bold=True, wrap=False)
         self.cost_change.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.verdict, self._mark = plain_label(bold=True), QLabel()
-        self.sheet, self.step = FactSheet(), plain_label(muted=True, scale=0.92)
+        self.sheet, self.step = FactSheet(_TIPS), plain_label(muted=True, scale=0.92)
         self.check, self.notes = plain_label(muted=True, scale=0.92), plain_label(scale=0.92)
         self.saving, self.proof = plain_label(scale=0.92), plain_label(muted=True, scale=0.92)
         self.proof.setToolTip("The bound is proved for these routes only. Another layout may cost less.")
@@ -129,7 +139,8 @@ class ScorePanel(Panel):
 
     def _show_verdict(self, scored: Scored) -> None:
         horizon = scored.project.settings.horizon
-        self.heading.setText(f"{scored.plan.name}: life-cycle cost, {horizon.first_year}–{horizon.last_year}")
+        years = f"{horizon.first_year}–{horizon.last_year}"
+        self.heading.setText(f"{scored.plan.name} ({scored.plan.method})\nLife-cycle cost, {years}")
         self.verdict.setText(describe_verdict(scored))
         set_text_colour(self.verdict, map_theme().muted if scored.pending else verdict_colour(scored.passes))
         self._mark.setPixmap(verdict_icon(scored.passes, pending=scored.pending).pixmap(18))

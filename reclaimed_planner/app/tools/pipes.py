@@ -190,7 +190,7 @@ class RerouteTool(_RouteTool):
         project, units = view.document.project, view.document.units
         (length_m, price), (old_m, old_price) = (price_route(project, r, pipe.diameter_mm) for r in (xy, pipe.route.xy))
         lines = [f"{units.text('length', length_m)} ({units.text('length', length_m - old_m, sign='+')})"]
-        cost = f"{units.text('money', price)} ({units.text('money', price - old_price, sign='+')})"
+        cost = f"{units.text('money', price)} ({units.text('money', price - old_price, sign='+')}) to lay"
         return lines if pipe.existing else [*lines, cost]
 
     def commit(self, view: MapView) -> None:
