@@ -34,7 +34,7 @@ def main() -> None:
         settings.setValue("theme", "light")
         window = make_window(settings)
         window.setWindowState(Qt.WindowState.WindowNoState)
-        window.resize(1280, 760)
+        window.resize(1366, 768)
         window.show()
         for step in (_plan, _edit, _compare, _trade_off, _study):
             step(window)

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QApplication, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from reclaimed_planner.app.widgets import scaled_font
 
@@ -19,7 +19,9 @@ class HitDelegate(QStyledItemDelegate):
     ) -> None:
         painter.save()
         if option.state & QStyle.StateFlag.State_Selected:
-            painter.fillRect(option.rect, QApplication.palette("QTreeView").highlight())
+            tint = option.palette.highlight().color()
+            tint.setAlphaF(0.25)
+            painter.fillRect(option.rect, tint)
         box = option.rect.adjusted(_PAD_PX, _PAD_PX, -_PAD_PX, -_PAD_PX)
         painter.setFont(scaled_font(option.font, 1, bold=True))
         painter.setPen(option.palette.text().color())

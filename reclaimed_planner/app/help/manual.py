@@ -73,16 +73,17 @@ def read_page(path: Path) -> Page:
 
 
 def search(pages: Iterable[Page], words: Sequence[str]) -> list[Hit]:
-    """The sections that hold every word, those that have them in a heading first."""
-    words = [word.lower() for word in words]
-    ranked = []
+    """The sections that hold every word, those that have them side by side or in a heading first."""
+    words = [word.lower().replace("_", " ") for word in words]
+    phrase, ranked = " ".join(words), []
     for page in pages:
         for section in page.sections:
-            heading, text = section.title.lower(), section.text.lower()
+            heading, text = section.title.lower(), section.text.lower().replace("_", " ")
             if words and all(word in heading or word in text for word in words):
                 weight = sum(_HEADING_WEIGHT * (word in heading) + min(text.count(word), 5) for word in words)
-                ranked.append((weight, Hit(page, section, _excerpt(section.text, text.find(words[0])))))
-    return [hit for _, hit in sorted(ranked, key=lambda pair: -pair[0])]
+                excerpt = _excerpt(section.text, text.find(phrase if phrase in text else words[0]))
+                ranked.append(((phrase in heading or phrase in text, weight), Hit(page, section, excerpt)))
+    return [hit for _, hit in sorted(ranked, key=lambda pair: pair[0], reverse=True)]
 
 
 def _sections(path: Path, tokens: Sequence[Token]) -> Iterator[Section]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QEvent, Qt, QTimer, QUrl
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer, QUrl
 from PySide6.QtGui import QColor, QDesktopServices, QFontDatabase, QImage, QResizeEvent, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QFrame, QTextBrowser, QTextEdit
 
@@ -42,10 +42,13 @@ class Reader(QTextBrowser):
     def __init__(self, pages: Sequence[Page]) -> None:
         super().__init__(openLinks=False)
         self._pages, self._words, self._drawn_for = {page.path: page for page in pages}, list[str](), (0, "")
+        self._place = 0
+        """Of the text that was at the top before the window's size or colours began to change."""
         self._settle = QTimer(self, singleShot=True, interval=80)
         self._settle.timeout.connect(self._draw_again)
         self.anchorClicked.connect(self.follow)
         self.sourceChanged.connect(self._mark)
+        self.sourceChanged.connect(self._note_place)
         self.setFont(scaled_font(self.font(), 1.1))
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.document().setDocumentMargin(_MARGIN_PX)
@@ -68,7 +71,7 @@ class Reader(QTextBrowser):
 
     def show_first_mark(self) -> None:
         """The first at or below the top of the view, since a section can be longer than the window."""
-        top = self.cursorForPosition(self.viewport().rect().topLeft()).position()
+        top = self._top()
         if below := [at for mark in self.extraSelections() if (at := mark.cursor.position()) >= top]:
             cursor = self.textCursor()
             cursor.setPosition(min(below))
@@ -90,15 +93,18 @@ class Reader(QTextBrowser):
         return image
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._draw_again_soon()
         super().resizeEvent(event)
         spare = max(self.width() - _WIDEST_PX - 2 * _MARGIN_PX - _SCROLL_BAR_PX, 0) // 2
         self.setViewportMargins(spare, 0, spare, 0)
-        self._settle.start()
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange:
-            self._settle.start()
+            self._draw_again_soon()
+
+    def _top(self) -> int:
+        return self.cursorForPosition(QPoint(_MARGIN_PX, self.fontMetrics().height() // 2)).position()
 
     def _look(self) -> tuple[int, str]:
         return min(self.width() - 2 * _MARGIN_PX - _SCROLL_BAR_PX, _WIDEST_PX), self.palette().base().color().name()
@@ -114,11 +120,20 @@ class Reader(QTextBrowser):
         code = r'<table width="100%"><tr><td class="code"><pre>\1</pre></td></tr></table>'
         html = re.sub(r"<pre><code[^>]*>(.*?)\n?</code></pre>", code, page.html, flags=re.DOTALL)
         html = re.sub(r'<p>(<img src="([^"]+)"[^>]*>)', r'<p class="picture"><a href="\2">\1</a>', html)
+        html = html.replace("<table>", '<table width="100%">')
         return f"<html><head><style>{style}</style></head><body>{html}</body></html>"
+
+    def _note_place(self) -> None:
+        self._place = self._top() if self.verticalScrollBar().value() else 0
+
+    def _draw_again_soon(self) -> None:
+        if not self._settle.isActive():
+            self._note_place()
+        self._settle.start()
 
     def _draw_again(self) -> None:
         if self.page and self._look() != self._drawn_for:
-            top = self.cursorForPosition(self.viewport().rect().topLeft()).position()
+            top = self._place
             self.document().clear()  # or it would keep the pictures at their old size
             self.reload()
             cursor, bar = self.textCursor(), self.verticalScrollBar()
