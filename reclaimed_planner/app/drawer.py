@@ -58,7 +58,8 @@ class Drawer(QWidget):
         if not visible and index == self.tabs.currentIndex():
             self.tabs.setCurrentIndex(0)
             self.set_open(False)
-        self.tabs.setTabVisible(index, visible)
+        if visible != self.tabs.isTabVisible(index):  # told the same twice, Qt forgets to lay the tabs out
+            self.tabs.setTabVisible(index, visible)
 
     def show_tab(self, tab_id: str) -> None:
         self.tabs.setCurrentIndex(self._ids.index(tab_id))

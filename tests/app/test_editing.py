@@ -190,7 +190,8 @@ def test_any_run_of_edits_is_undone_exactly_and_redone_to_the_same_score(qapp, s
         if edited is not document.project:
             document.edit("Edit", edited)
             kept = document.project
-            assert replace(kept, plans=(replace(kept.plan(), method=edited.plan().method),)) == edited
+            plans = tuple(replace(plan, method=edited.plan(plan.name).method) for plan in kept.plans)
+            assert replace(kept, plans=plans) == edited
             history.append((replace(kept), figures(scores.try_scoring(kept, document.plan).score)))
     for step, states in ((document.undo_stack.undo, history[-2::-1]), (document.undo_stack.redo, history[1:])):
         for project, expected in states:

@@ -1,14 +1,16 @@
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QSettings, Qt
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QLabel
 
 from reclaimed_planner.app.features.drawing import toolbox
 from reclaimed_planner.app.items import Item
+from reclaimed_planner.app.main import make_window
 from reclaimed_planner.app.map.picking import summarise
 from reclaimed_planner.app.recent import last_folder
+from reclaimed_planner.files.example import example_city
 from reclaimed_planner.model.settings import Display
 from reclaimed_planner.scoring.score import score_plan
 from tests.app.grids import cells, column_of
@@ -138,3 +140,11 @@ def test_an_export_can_be_opened_and_the_next_dialog_starts_in_its_folder(window
     user.click(window.status.written)
     assert [Path(url.toLocalFile()) for url in opened] == [tmp_path / "map.png"]
     assert last_folder(window.settings) == tmp_path.resolve()
+
+
+def test_the_tabs_show_when_a_project_is_opened_before_the_window(qtbot, tmp_path):
+    qtbot.addWidget(window := make_window(QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)))
+    window.document.open(example_city())
+    window.show()
+    QApplication.processEvents()
+    assert window.drawer.tabs.height() > 10
