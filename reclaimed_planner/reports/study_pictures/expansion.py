@@ -88,6 +88,7 @@ def _river(
     for k, stage in enumerate(inputs.stages):
         colour = style.tint(style.colour(5), 0.35 + 0.65 * (k + 1) / stages) if k < stages - 1 else style.ink
         look = {"color": colour, "marker": "os^Dv"[k % 5], "ms": 4 if zones <= 12 else 0, "lw": 1.3}
+        look["drawstyle"] = "steps-mid"  # a sloping line would seem to cross the limit of a zone that it keeps
         for axes, name in ((flow, "below_intake"), (bod, "bod")):
             (line,) = axes.plot(places, grid(name)[k], label=f"Stage {_short(stage.id, 9)}", **look)  # type: ignore[arg-type]
         keys += [line] if k in named else []

@@ -48,7 +48,8 @@ def success(inputs: TreatmentInputs, design: Design, found: Found) -> TreatmentR
 def failure(inputs: TreatmentInputs, nearest: Design) -> TreatmentResult:
     result = _described(inputs, nearest)
     train = (
-        f"{'even with the fullest train allowed' if None in _fixed(inputs) else 'with the given design'} (reservoir "
+        f"{'even with the fullest train allowed' if None in _fixed(inputs) else 'with the given design'} "
+        f"({'best ' if inputs.reservoir_m3 is None else ''}reservoir "
         f"{nearest.reservoir_m3:,.0f} m³, surface {nearest.surface_m2:,.0f} m², ozone {nearest.ozone_dose:g} g/m³, "
         f"contact {nearest.contact_min:g} min)"
     )
