@@ -26,9 +26,9 @@ class StatusBar(QStatusBar):
         self.cancel.clicked.connect(self._cancel)
         self.place = plain_label(muted=True, wrap=False)
         self.place.setContentsMargins(12, 0, 8, 0)
+        self._written = Path()
         self.written = QToolButton()
         self.written.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(self._written)))
-        self._written = Path()
         for widget in (self.written, self.doing, self.progress, self.cancel, self.place):
             self.addPermanentWidget(widget)
         self.written.hide()

@@ -23,7 +23,8 @@ class ToolStrip(QWidget):
         self._arrange(next(fitting, _MOST_COLUMNS))
 
     def _button(self, action: QAction) -> QToolButton:
-        button = QToolButton(self, autoRaise=True, iconSize=QSize(20, 20))
+        button = QToolButton(self, autoRaise=True)
+        button.setIconSize(QSize(20, 20))
         button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         button.setDefaultAction(action)
         return button
