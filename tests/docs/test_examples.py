@@ -16,7 +16,7 @@ from reclaimed_planner.files.resources import resource_path
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-SEARCH_S = 1  # the searches have tests of their own, and any plan will do here
+SEARCH_S = 0.2  # the searches have tests of their own, and any plan will do here
 
 
 def blocks(page, *languages):
@@ -48,7 +48,8 @@ def folder(readers_files, tmp_path, monkeypatch, example):
     monkeypatch.chdir(shutil.copytree(readers_files, tmp_path / "work"))
     for module in (rp, commands):
         monkeypatch.setattr(module, "example_project", lambda **_: example)
-    monkeypatch.setattr(rp, "make_plan", partial(rp.make_plan, time_limit_s=SEARCH_S))
+    for name in ("make_plan", "size_pipes"):
+        monkeypatch.setattr(rp, name, partial(getattr(rp, name), time_limit_s=SEARCH_S))
     return Path.cwd()
 
 
