@@ -1,7 +1,7 @@
 from .files.add_layer import import_layer as import_layer
 from .files.example import example_project as example_project
-from .files.export import export_plan as export_plan
-from .files.inp_import import project_from_inp as project_from_inp
+from .files.exporting.export import export_plan as export_plan
+from .files.inp.importing import project_from_inp as project_from_inp
 from .files.new_project import Imported as Imported
 from .files.new_project import build_project as build_project
 from .files.project_file import load_project as load_project
@@ -9,9 +9,9 @@ from .files.project_file import save_project as save_project
 from .files.reading.layer import ReadOptions as ReadOptions
 from .files.reading.sources import Described as Described
 from .files.results import plan_record as plan_record
-from .files.study_file import example_study as example_study
-from .files.study_file import read_study as read_study
-from .files.study_file import write_study as write_study
+from .files.study.file import example_study as example_study
+from .files.study.file import read_study as read_study
+from .files.study.file import write_study as write_study
 from .model.catalogue import PipeSize as PipeSize
 from .model.edits import assign_area as assign_area
 from .model.edits import change_settings as change_settings

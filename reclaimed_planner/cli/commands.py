@@ -14,7 +14,7 @@ from reclaimed_planner.cli.serving import show_cost_to_serve
 from reclaimed_planner.cli.stopping import stoppable
 from reclaimed_planner.cli.studying import study_command
 from reclaimed_planner.files.example import example_project
-from reclaimed_planner.files.export import export_plan
+from reclaimed_planner.files.exporting.export import export_plan
 from reclaimed_planner.files.project_file import load_project, open_project
 from reclaimed_planner.files.results import conflicts_of, plan_record, project_record
 from reclaimed_planner.model.edits import put_plan

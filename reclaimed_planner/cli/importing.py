@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
-from reclaimed_planner.files.inp_import import project_from_inp
+from reclaimed_planner.files.inp.importing import project_from_inp
 from reclaimed_planner.files.new_project import Imported, build_project
 from reclaimed_planner.files.reading.layer import ReadOptions
 from reclaimed_planner.files.reading.roles import ROLES

@@ -9,8 +9,8 @@ from pathlib import Path
 from reclaimed_planner.cli.printing import print_json, print_table, progress_bar
 from reclaimed_planner.cli.stopping import stoppable
 from reclaimed_planner.files.project_file import load_project, open_project, save_over
-from reclaimed_planner.files.study_file import example_study, read_study, write_study, write_template
-from reclaimed_planner.files.study_records import input_record, study_record, sweep_record
+from reclaimed_planner.files.study.file import example_study, read_study, write_study, write_template
+from reclaimed_planner.files.study.records import input_record, study_record, sweep_record
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.study import Study

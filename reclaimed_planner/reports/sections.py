@@ -26,6 +26,7 @@ from reclaimed_planner.reports.content import (
 from reclaimed_planner.reports.map_sheet import plan_bounds
 from reclaimed_planner.reports.map_style import LIGHT
 from reclaimed_planner.reports.maps import draw_difference_map, draw_plan_map
+from reclaimed_planner.reports.regulator_tables import cost_breakdown, regulator_differences, regulator_section
 from reclaimed_planner.reports.series import (
     cost_chart,
     has_existing,
@@ -37,7 +38,6 @@ from reclaimed_planner.reports.series import (
 )
 from reclaimed_planner.reports.serving import cost_to_serve_section
 from reclaimed_planner.reports.summary import comparison_table, findings, headline, rival_of
-from reclaimed_planner.reports.zones import cost_breakdown, regulator_differences, regulator_section
 from reclaimed_planner.scoring.comparison import Comparison
 from reclaimed_planner.scoring.difference import Contrast, find_differences, length_by_contrast
 

@@ -13,7 +13,7 @@ from reclaimed_planner.app.panels.start import StartPage
 from reclaimed_planner.app.studies import desk as desk_module
 from reclaimed_planner.app.studies.sheets import VALUE
 from reclaimed_planner.app.theme import apply_theme
-from reclaimed_planner.files.study_file import example_study, read_study
+from reclaimed_planner.files.study.file import example_study, read_study
 from reclaimed_planner.model.edits import change_settings
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.studies.kind import KINDS, inputs_of, run_study

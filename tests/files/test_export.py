@@ -9,7 +9,7 @@ import wntr
 
 from reclaimed_planner import InputError, evaluate_plan, export_plan, place_regulator, project_from_inp, save_project
 from reclaimed_planner.cli import main
-from reclaimed_planner.files import gis_export
+from reclaimed_planner.files.exporting import gis_export
 from reclaimed_planner.model.attachment import rename_nodes
 from tests.hydraulics.test_zones import regulated_tree, slope
 from tests.networks import our_pressures_m

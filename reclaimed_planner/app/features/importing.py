@@ -56,7 +56,7 @@ def import_into_project(window: Window, paths: Sequence[Path] = ()) -> None:
 
 def open_model(window: Window, path: Path, crs: str | None = None) -> None:
     def work(progress: Progress) -> tuple[Imported, list[Scored]]:
-        from reclaimed_planner.files.inp_import import project_from_inp
+        from reclaimed_planner.files.inp.importing import project_from_inp
 
         imported = project_from_inp(path, crs=crs)
         progress(0.8, "Scoring the network")

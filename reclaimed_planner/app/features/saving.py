@@ -14,7 +14,7 @@ from reclaimed_planner.app.messages import Button, ask, choose, show_error
 from reclaimed_planner.app.recent import last_folder, note_folder, note_recent
 from reclaimed_planner.app.scores import Scored, try_verifying
 from reclaimed_planner.app.window import Window
-from reclaimed_planner.files.export import EXPORT_FORMATS, export_plan
+from reclaimed_planner.files.exporting.export import EXPORT_FORMATS, export_plan
 from reclaimed_planner.files.origin import ChangedElsewhereError, Origin
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFileDialog
 from reclaimed_planner.app.features.saving import choose_file_to_write
 from reclaimed_planner.app.recent import last_folder
 from reclaimed_planner.app.studies.desk import Desk
-from reclaimed_planner.files.study_file import example_study, read_study, write_study
+from reclaimed_planner.files.study.file import example_study, read_study, write_study
 from reclaimed_planner.model.progress import Progress
 from reclaimed_planner.model.study import Study
 

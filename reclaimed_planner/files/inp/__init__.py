@@ -1,1 +1,1 @@
-"""The steps from an EPANET input file to a project."""
+"""The steps from an EPANET input file to a project. `importing.py` takes them in turn."""

@@ -17,8 +17,8 @@ from reclaimed_planner.files.reading.cells import (
     decimal_marks,
 )
 from reclaimed_planner.files.resources import resource_path
-from reclaimed_planner.files.study_source import StudySource, known_name
-from reclaimed_planner.files.study_toml import read_toml, toml_text
+from reclaimed_planner.files.study.source import StudySource, known_name
+from reclaimed_planner.files.study.toml import read_toml, toml_text
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.study import Cells, Study
 from reclaimed_planner.studies.kind import kind_of
@@ -29,7 +29,7 @@ def read_study(kind: str, path: str | Path) -> Study:
     """Read a .toml or .xlsx file into a study named after it, or raise an `InputError` that lists every fault."""
     path, spec = Path(path), kind_of(kind)
     if _is_workbook(path, (".xlsx", ".xlsm")):
-        from reclaimed_planner.files.study_sheets import read_sheets_of
+        from reclaimed_planner.files.study.sheets import read_sheets_of
 
         source = read_sheets_of(spec.inputs, path)
     else:
@@ -53,7 +53,7 @@ def write_study(study: Study, path: str | Path) -> None:
     is_workbook = _is_workbook(Path(path), (".xlsx",))
     with replacing(path) as draft:
         if is_workbook:
-            from reclaimed_planner.files.study_workbook import write_study_workbook
+            from reclaimed_planner.files.study.workbook import write_study_workbook
 
             write_study_workbook(study, draft)
         else:

@@ -13,7 +13,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.worksheet import Worksheet
 
-from reclaimed_planner.files.study_sheets import SETTING, VALUE
+from reclaimed_planner.files.study.sheets import SETTING, VALUE
 from reclaimed_planner.model.study import Study
 from reclaimed_planner.studies.kind import KINDS, kind_of
 from reclaimed_planner.studies.schema import SETTINGS, Column, Table, columns_of, tables_of, typed_unit

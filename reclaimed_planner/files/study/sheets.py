@@ -9,7 +9,7 @@ from reclaimed_planner.files.reading.cells import as_text
 from reclaimed_planner.files.reading.layer import Cell
 from reclaimed_planner.files.reading.tables import is_comment, is_total, read_sheets
 from reclaimed_planner.files.spelling import suggestion
-from reclaimed_planner.files.study_source import StudySource, known_name
+from reclaimed_planner.files.study.source import StudySource, known_name
 from reclaimed_planner.studies.schema import SETTINGS, Table, columns_of, tables_of
 
 SETTING, VALUE = "setting", "value"

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 import shapely
 
-from reclaimed_planner.files.plan_layers import PlanLayer, as_text, plan_layers, plan_title
+from reclaimed_planner.files.exporting.plan_layers import PlanLayer, as_text, plan_layers, plan_title
 from reclaimed_planner.geo.working_crs import WGS84
 from reclaimed_planner.scoring.score import Score
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from reclaimed_planner.files.plan_layers import as_text, plan_layers, plan_title
+from reclaimed_planner.files.exporting.plan_layers import as_text, plan_layers, plan_title
 from reclaimed_planner.files.results import Record
 from reclaimed_planner.model.units import Units
 from reclaimed_planner.scoring.score import Score

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import shapely
 
-from reclaimed_planner.files.plan_layers import as_text, plan_layers
+from reclaimed_planner.files.exporting.plan_layers import as_text, plan_layers
 from reclaimed_planner.scoring.score import Score
 
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r", "\n")

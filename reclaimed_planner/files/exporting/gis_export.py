@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from reclaimed_planner.files.plan_layers import PlanLayer, plan_layers
+from reclaimed_planner.files.exporting.plan_layers import PlanLayer, plan_layers
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.scoring.score import Score
 

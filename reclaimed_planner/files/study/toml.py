@@ -10,7 +10,7 @@ from typing import Any
 
 from reclaimed_planner.files.reading.text import decode, read_bytes
 from reclaimed_planner.files.spelling import suggestion
-from reclaimed_planner.files.study_source import StudySource, known_name
+from reclaimed_planner.files.study.source import StudySource, known_name
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.study import Study
 from reclaimed_planner.studies.kind import KINDS, kind_of

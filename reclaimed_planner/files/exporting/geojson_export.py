@@ -5,7 +5,7 @@ from pathlib import Path
 
 from shapely.geometry import mapping
 
-from reclaimed_planner.files.plan_layers import plan_layers
+from reclaimed_planner.files.exporting.plan_layers import plan_layers
 from reclaimed_planner.geo.working_crs import WGS84
 from reclaimed_planner.scoring.score import Score
 

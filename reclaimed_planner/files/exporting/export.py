@@ -5,17 +5,17 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from reclaimed_planner.files.atomic import replacing
-from reclaimed_planner.files.csv_export import write_csv
-from reclaimed_planner.files.dxf_export import write_dxf
-from reclaimed_planner.files.geojson_export import write_geojson
-from reclaimed_planner.files.gis_export import (
+from reclaimed_planner.files.exporting.csv_export import write_csv
+from reclaimed_planner.files.exporting.dxf_export import write_dxf
+from reclaimed_planner.files.exporting.geojson_export import write_geojson
+from reclaimed_planner.files.exporting.gis_export import (
     derived_files,
     write_geopackage,
     write_shapefiles,
     write_zipped_shapefiles,
 )
-from reclaimed_planner.files.inp_export import write_inp
-from reclaimed_planner.files.kml_export import NO_PLACE_ON_EARTH, write_kml
+from reclaimed_planner.files.exporting.inp_export import write_inp
+from reclaimed_planner.files.exporting.kml_export import NO_PLACE_ON_EARTH, write_kml
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.scoring.score import Score, verify_score
 

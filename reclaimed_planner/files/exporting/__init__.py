@@ -1,0 +1,1 @@
+"""A plan in other programs' formats. `export.py` chooses the writer."""

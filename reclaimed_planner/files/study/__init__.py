@@ -1,0 +1,1 @@
+"""Studies' inputs as TOML files and workbooks, and their results as JSON."""
