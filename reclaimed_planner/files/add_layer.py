@@ -19,7 +19,7 @@ from reclaimed_planner.files.reading.sources import (
     terrain_files,
 )
 from reclaimed_planner.files.reading.table import Table
-from reclaimed_planner.files.spelling import listed, suggestion
+from reclaimed_planner.files.spelling import suggestion
 from reclaimed_planner.geo.ground import site_levels
 from reclaimed_planner.geo.pipe_noding import attach_pipes
 from reclaimed_planner.model.attachment import reattach
@@ -29,6 +29,7 @@ from reclaimed_planner.model.progress import Progress, ignore_progress, part_of
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.site_edits import delete_sites
 from reclaimed_planner.model.sites import Customer, Plant
+from reclaimed_planner.model.words import listed
 
 
 def import_layer(

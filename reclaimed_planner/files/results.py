@@ -77,7 +77,7 @@ def plan_record(score: Score) -> Record:
         "nodes": node_records(score),
         "pipes": [record | {"path": pipe.route.xy.tolist()} for record, pipe in pipes],
         "regulators": [
-            record | {"head_added_m": dict(zip(years, map(_plain, heads), strict=True))}
+            record | {"head_added_m": dict(zip(years, map(json_value, heads), strict=True))}
             for record, heads in zip(regulator_records(score), score.solution.gain_m.tolist(), strict=True)
         ],
     }
@@ -155,14 +155,14 @@ def regulator_records(score: Score, year: int | None = None) -> list[Record]:
 def _epanet_record(score: Score) -> Record | None:
     if score.epanet is None:
         return None
-    return {"agrees": score.epanet.agrees, "largest_difference_m": _plain(float(score.epanet.difference_m.max()))}
+    return {"agrees": score.epanet.agrees, "largest_difference_m": json_value(float(score.epanet.difference_m.max()))}
 
 
 def _records(**columns: Any) -> list[Record]:
     lists = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
-    return [dict(zip(columns, map(_plain, row), strict=True)) for row in zip(*lists, strict=True)]
+    return [dict(zip(columns, map(json_value, row), strict=True)) for row in zip(*lists, strict=True)]
 
 
-def _plain(value: Any) -> Any:
-    """JSON has no NaN."""
+def json_value(value: Any) -> Any:
+    """JSON has no NaN and no infinity."""
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,9 +1,9 @@
-"""Wording that the readers' messages share."""
+"""What a mistyped name was probably meant to be."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-_MOST_LISTED = 8
+from reclaimed_planner.model.words import listed
 
 
 def closest(word: str, known: Iterable[str], *, cutoff: float = 0.7) -> str | None:
@@ -19,13 +19,3 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if match := closest(word, choice):
         return f"Did you mean {match}?"
     return f"The choice is {listed(choice)}." if choice else ""
-
-
-def listed(items: Iterable[object]) -> str:
-    words = [str(item) for item in items]
-    more = f" and {len(words) - _MOST_LISTED:,} more" if len(words) > _MOST_LISTED else ""
-    return ", ".join(words[:_MOST_LISTED]) + more
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import shapely
 from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
 
 from reclaimed_planner.geo.ground import sample_ground
+from reclaimed_planner.geo.groups import connected_groups
 from reclaimed_planner.geo.noding import RoadGraph, road_graph
 from reclaimed_planner.geo.segments import lengths_of, nearest_on, straight_lines
 from reclaimed_planner.model.arrays import Floats, Ints, Objects
@@ -40,7 +40,7 @@ class Streets:
     @cached_property
     def component(self) -> Ints:
         """Of each edge. Roads of one component all reach one another."""
-        return connected_components(self.matrix, directed=False)[1][self.a].astype(np.int64)
+        return connected_groups(len(self.xy), self.a, self.b)[self.a]
 
     @cached_property
     def lines(self) -> Objects:

@@ -44,8 +44,3 @@ def solved(outcome: Outcome) -> Outcome:
     if not outcome.solved:
         raise ArithmeticError("HiGHS could not solve the study. Its numbers may differ too widely in size.")
     return outcome
-
-
-def amount(value: float) -> str:
-    """Six figures, with no exponent for large numbers."""
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"

@@ -32,10 +32,10 @@ from reclaimed_planner.app.messages import describe_error
 from reclaimed_planner.app.theme import icon, verdict_colour
 from reclaimed_planner.app.widgets import plain_label, plain_tip, side_by_side, stack
 from reclaimed_planner.files.new_project import Imported
-from reclaimed_planner.files.spelling import counted
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress
 from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.words import counted
 
 _MOST_MESSAGES = 300
 _FILTER = f"Layers, tables, terrain and settings ({' '.join(f'*{each}' for each in SUFFIXES)} gdb);;All files (*)"

@@ -14,8 +14,8 @@ from reclaimed_planner.files.reading.layer import Findings, Layer
 from reclaimed_planner.files.reading.roles import ROLES
 from reclaimed_planner.files.reading.sources import Prepared, read_source
 from reclaimed_planner.files.settings_file import examine_settings, settings_to_dict
-from reclaimed_planner.files.spelling import counted
 from reclaimed_planner.model.settings import Settings
+from reclaimed_planner.model.words import counted
 
 _THUMBNAIL_PX = 400
 

@@ -9,12 +9,12 @@ from reclaimed_planner.files.add_layer import import_layer
 from reclaimed_planner.files.new_project import Imported, build_project
 from reclaimed_planner.files.reading.sources import Described, Prepared
 from reclaimed_planner.files.settings_file import read_settings
-from reclaimed_planner.files.spelling import listed
 from reclaimed_planner.geo.working_crs import standard_crs
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress, part_of
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.settings import Settings
+from reclaimed_planner.model.words import listed
 
 # Each needs those before it: sites take their levels from the terrain, and pipes end at sites.
 _ORDER = ("settings", "catalogue", "roads", "terrain", "plants", "customers", "areas", "water", "existing")

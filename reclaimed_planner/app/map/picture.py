@@ -1,4 +1,4 @@
-"""Whole pictures of the map: on any painter, or kept as pixmaps that slide and stretch while the map moves."""
+"""Pictures of the map, kept as pixmaps that slide and stretch while the map moves."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,8 +8,7 @@ from typing import Any
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QPainter, QPixmap
 
-from reclaimed_planner.app.map.backdrop import paint_backdrop
-from reclaimed_planner.app.map.furniture import furniture_boxes, paint_furniture
+from reclaimed_planner.app.map.furniture import furniture_boxes
 from reclaimed_planner.app.map.labels import paint_labels
 from reclaimed_planner.app.map.network import paint_network
 from reclaimed_planner.app.map.scene import Scene
@@ -22,14 +21,6 @@ def paint_foreground(painter: QPainter, viewport: Viewport, scene: Scene, font: 
     paint_network(painter, viewport, scene)
     if scene.shows("labels"):
         paint_labels(painter, viewport, scene, font, furniture_boxes(viewport, scene, font))
-
-
-def paint_map(painter: QPainter, viewport: Viewport, scene: Scene, font: QFont) -> None:
-    """The map without selection or tools, for an image, a drawing or a page."""
-    painter.setRenderHints(CRISP)
-    paint_backdrop(painter, viewport, scene)
-    paint_foreground(painter, viewport, scene, font)
-    paint_furniture(painter, viewport, scene, font)
 
 
 @dataclass(frozen=True, eq=False)

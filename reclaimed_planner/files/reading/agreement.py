@@ -8,10 +8,11 @@ import numpy as np
 from reclaimed_planner.files.reading.features import ids_of
 from reclaimed_planner.files.reading.layer import Findings
 from reclaimed_planner.files.reading.table import Table
-from reclaimed_planner.files.spelling import closest, listed, suggestion
+from reclaimed_planner.files.spelling import closest, suggestion
 from reclaimed_planner.geo.ground import is_flat, sample_ground, site_levels
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.sites import Site
+from reclaimed_planner.model.words import listed
 
 _LEVELS_DIFFER_M = 10.0
 _LONG_AGO_YEARS = 200

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from reclaimed_planner.files.reading.roles import Role
-from reclaimed_planner.files.spelling import listed, suggestion
+from reclaimed_planner.files.spelling import suggestion
 from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.words import listed
 
 LAYER_MARK = "|layername="  # as QGIS writes it
 

@@ -8,8 +8,9 @@ from functools import lru_cache
 
 from reclaimed_planner.files.reading.layer import Cell, Findings, Layer
 from reclaimed_planner.files.reading.roles import COORDINATE, Column, Role, Unit
-from reclaimed_planner.files.spelling import closest, listed, suggestion
+from reclaimed_planner.files.spelling import closest, suggestion
 from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.words import listed
 
 _REMARK = re.compile(r"\s*[(\[].*[)\]]\s*$")
 _FILLER = re.compile(r"(?<=[\W_])(?:per|in)(?=[\W_]+[^\W_])")  # a last "in" is inches

@@ -10,8 +10,8 @@ import shapely
 from reclaimed_planner.files.reading.choosing import choose_layer
 from reclaimed_planner.files.reading.layer import Layer, ReadOptions
 from reclaimed_planner.files.reading.roles import Role
-from reclaimed_planner.files.spelling import listed
 from reclaimed_planner.model.units import FOOT_M
+from reclaimed_planner.model.words import listed
 
 _UNIT_CODE = re.compile(rb"\$INSUNITS\s+70\s+(\d+)")
 _HEADER_BYTES = 100_000

@@ -11,10 +11,10 @@ from shapely import GeometryType, MultiPolygon, Polygon
 from reclaimed_planner.files.reading.layer import Findings
 from reclaimed_planner.files.reading.summary import Kind, Remark, places_on
 from reclaimed_planner.files.reading.table import Table
-from reclaimed_planner.files.spelling import counted, listed
 from reclaimed_planner.model.arrays import Bools, Floats, Ints, Objects
 from reclaimed_planner.model.roads import Roads
 from reclaimed_planner.model.sites import Area, Customer, Plant, site_problems
+from reclaimed_planner.model.words import counted, listed
 
 LAND_LEVELS_M = (-1000.0, 9000.0)  # beyond these a level is a code for "no data"
 

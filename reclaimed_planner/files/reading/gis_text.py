@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from reclaimed_planner.files.reading.text import decode, guess_encoding, read_bytes
-from reclaimed_planner.files.spelling import listed
 from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.words import listed
 
 _TEXT = (".geojson", ".json", ".kml", ".osm", ".asc")
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)["']""")

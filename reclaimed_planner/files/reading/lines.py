@@ -12,7 +12,6 @@ from reclaimed_planner.files.reading.features import drop_rows, note_rows, singl
 from reclaimed_planner.files.reading.layer import Findings
 from reclaimed_planner.files.reading.summary import Remark, as_places
 from reclaimed_planner.files.reading.table import Table
-from reclaimed_planner.files.spelling import counted
 from reclaimed_planner.geo.pipe_noding import Piece, attach_pipes, node_lines
 from reclaimed_planner.model.arrays import Ints, Objects
 from reclaimed_planner.model.errors import InputError
@@ -21,6 +20,7 @@ from reclaimed_planner.model.plan import Pipe, Route
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.roads import Roads
 from reclaimed_planner.model.units import Units
+from reclaimed_planner.model.words import counted
 
 
 def make_roads(table: Table, findings: Findings) -> Roads:

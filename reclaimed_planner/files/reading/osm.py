@@ -9,9 +9,9 @@ import shapely
 from reclaimed_planner.files.limits import MOST_FEATURES, check_features
 from reclaimed_planner.files.reading.layer import Cell, Layer
 from reclaimed_planner.files.reading.roles import ROADS, WATER, Role
-from reclaimed_planner.files.spelling import counted, listed
 from reclaimed_planner.geo.working_crs import WGS84
 from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.words import counted, listed
 
 # Illustrative: the cost of laying pipe, against a residential street. Busier roads need more traffic management.
 COST_FACTORS = {

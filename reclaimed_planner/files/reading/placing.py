@@ -8,7 +8,6 @@ import shapely
 
 from reclaimed_planner.files.reading.layer import Findings
 from reclaimed_planner.files.reading.table import Table
-from reclaimed_planner.files.spelling import counted, listed
 from reclaimed_planner.geo.crs import transform_xy
 from reclaimed_planner.geo.working_crs import (
     WGS84,
@@ -21,6 +20,7 @@ from reclaimed_planner.geo.working_crs import (
 from reclaimed_planner.model.arrays import XY, Floats, Ints
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.project import Project
+from reclaimed_planner.model.words import counted, listed
 
 FAR_M = 20_000.0
 _NEAR_M = 1000.0

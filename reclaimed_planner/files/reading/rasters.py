@@ -17,7 +17,6 @@ from reclaimed_planner.files.reading.gis_text import as_utf8, check_grid_cells
 from reclaimed_planner.files.reading.layer import Findings, ReadOptions
 from reclaimed_planner.files.reading.placing import Frame
 from reclaimed_planner.files.reading.roles import LEVEL
-from reclaimed_planner.files.spelling import counted
 from reclaimed_planner.geo.crs import transform_xy
 from reclaimed_planner.geo.working_crs import (
     crs_label,
@@ -30,6 +29,7 @@ from reclaimed_planner.model.arrays import Floats
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.terrain import Terrain
 from reclaimed_planner.model.units import FOOT_M
+from reclaimed_planner.model.words import counted
 
 _KEPT_WHOLE_CELLS = 1_000_000
 _MARGIN_M = 1000.0

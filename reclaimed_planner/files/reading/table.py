@@ -13,10 +13,10 @@ from reclaimed_planner.files.reading import cells
 from reclaimed_planner.files.reading.columns import Choices, guess_columns, report_columns
 from reclaimed_planner.files.reading.layer import Cell, Findings, Layer
 from reclaimed_planner.files.reading.roles import Column, Role
-from reclaimed_planner.files.spelling import listed
 from reclaimed_planner.geo.working_crs import WGS84, is_geographic, standard_crs
 from reclaimed_planner.model.arrays import Objects
 from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.words import listed
 
 _LARGEST_COORDINATE = 1e9
 _SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)

@@ -18,8 +18,8 @@ from reclaimed_planner.files.reading.columns import count_known
 from reclaimed_planner.files.reading.layer import Cell, Layer, ReadOptions
 from reclaimed_planner.files.reading.roles import Role
 from reclaimed_planner.files.reading.text import decode, read_bytes
-from reclaimed_planner.files.spelling import counted, listed
 from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.words import counted, listed
 
 _SEPARATORS = ",;\t|"
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "合計", "計")

@@ -1,8 +1,8 @@
 """Studies' results as the plain values that `--json` prints. docs/studies.md lists the keys."""
 
-import math
 from typing import Any
 
+from reclaimed_planner.files.results import json_value
 from reclaimed_planner.model.study import Study
 from reclaimed_planner.studies.kind import StudyResult, inputs_of, kind_of
 from reclaimed_planner.studies.schema import columns_of, tables_of, unit_text
@@ -20,9 +20,9 @@ def study_record(study: Study, result: StudyResult) -> dict[str, Any]:
         "kind": study.kind,
         "feasible": result.feasible,
         "status": result.status,
-        "cost": _finite(result.cost) if result.feasible else None,
+        "cost": json_value(result.cost) if result.feasible else None,
         "cost_unit": unit_text(kind_of(study.kind).cost_unit, inputs),
-        "gap": _finite(result.gap),
+        "gap": json_value(result.gap),
         "decision": result.decision,
         "causes": result.causes,
         "notes": result.notes,
@@ -51,7 +51,7 @@ def sweep_record(sweep: Sweep) -> dict[str, Any]:
                 "feasible": point.feasible,
                 "status": point.status,
                 "cost": point.cost,
-                "gap": _finite(point.result.gap) if point.result else None,
+                "gap": json_value(point.result.gap) if point.result else None,
                 "decision": point.decision,
                 "causes": point.causes,
                 "figures": _row(point.result) if point.result and point.feasible else {},
@@ -67,8 +67,4 @@ def input_record(each: SweepInput) -> dict[str, Any]:
 
 def _row(record: Any) -> dict[str, Any]:
     values = ((each, getattr(record, each.name)) for each in columns_of(type(record)))
-    return {each.name: None if _finite(value) is None else each.kind(value) for each, value in values}
-
-
-def _finite(value: Any) -> Any:
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return {each.name: None if json_value(value) is None else each.kind(value) for each, value in values}

@@ -10,7 +10,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from reclaimed_planner.model.arrays import Floats
-from reclaimed_planner.reports.study_pictures.style import PictureStyle, user_text
+from reclaimed_planner.reports.fonts import lettering
+from reclaimed_planner.reports.study_pictures.style import PictureStyle
 from reclaimed_planner.studies.expansion.inputs import FLOW, ExpansionInputs
 from reclaimed_planner.studies.expansion.results import ExpansionResult
 
@@ -68,7 +69,7 @@ def _timeline(axes: Axes, inputs: ExpansionInputs, result: ExpansionResult, styl
 
 
 def _short(name: str, most: int) -> str:
-    return str(user_text(name, most)["text"])
+    return str(lettering(name, most)["text"])
 
 
 def _label(zone: str, facility: str, to: str) -> str:

@@ -13,6 +13,7 @@ from matplotlib.patches import FancyArrowPatch
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
 from reclaimed_planner.model.arrays import XY, Floats
+from reclaimed_planner.reports.map_style import round_step
 from reclaimed_planner.reports.study_pictures.flow_labels import AROUND, LEFT, ON, RIGHT, Labels
 from reclaimed_planner.reports.study_pictures.style import PictureStyle
 
@@ -98,9 +99,7 @@ def draw_map(
 
 
 def add_scale(axes: Axes, unit: str, style: PictureStyle) -> None:
-    rough = max(axes.dataLim.size) / 5
-    power = 10.0 ** math.floor(math.log10(rough))
-    size = max((step * power for step in (2, 5) if step * power <= rough), default=power)
+    size = round_step(max(axes.dataLim.size) / 5)
     text = f"{size / 1000:g} km" if unit == "m" and size >= 1000 else f"{size:g} {unit}"
     font = FontProperties(size=7.5)
     bar = AnchoredSizeBar(

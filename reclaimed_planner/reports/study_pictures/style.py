@@ -88,14 +88,6 @@ class PictureStyle:
         return True
 
 
-def user_text(text: str, most: int = 60) -> dict[str, Any]:
-    """Text properties for a user's words: `axes.text(x, y, "").set(**user_text(name))`.
-
-    `draw_study` does this for every text of a picture, except for cutting it to `most` letters.
-    """
-    return lettering(text, most)
-
-
 def letter_figure(figure: Figure) -> None:
     """Give all the figure's text the fonts that it needs, and keep it from being read as mathematics."""
     for text in figure.findobj(Text):

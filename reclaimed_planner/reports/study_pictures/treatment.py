@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from reclaimed_planner.reports.study_pictures.style import PictureStyle, user_text
+from reclaimed_planner.reports.fonts import lettering
+from reclaimed_planner.reports.study_pictures.style import PictureStyle
 from reclaimed_planner.studies.treatment.inputs import TreatmentInputs
 from reclaimed_planner.studies.treatment.results import Peak, TreatmentResult
 from reclaimed_planner.studies.treatment.train import days_of
@@ -55,9 +56,9 @@ def _year(
         axes.axhline(peak.target, color=style.limit, ls="--", lw=1.2)
         top = peak.target * _HEADROOM
     axes.set(xlim=(0, edges[-1]), ylim=(0, top or 1))
-    axes.set_ylabel("").set(**user_text(peak.unit, 10))
+    axes.set_ylabel("").set(**lettering(peak.unit, 10))
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    name = user_text(peak.substance, 16 if brief else 20)["text"]
+    name = lettering(peak.substance, 16 if brief else 20)["text"]
     figures = "" if brief else f": peak {peak.raw:.4g} raw, {peak.treated:.4g} treated"
     axes.set_title(f"{name}{figures}{' (binds)' if peak.state == 'binding' else ''}", loc="left", size=9)
 

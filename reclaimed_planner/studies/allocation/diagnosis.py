@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from reclaimed_planner.model.words import amount
 from reclaimed_planner.planning.watch import Watch
 from reclaimed_planner.studies.allocation.basin import Basin, Limit
 from reclaimed_planner.studies.allocation.inputs import FLOW, AllocationInputs
 from reclaimed_planner.studies.allocation.model import Transport
-from reclaimed_planner.studies.search_limits import amount, solved
+from reclaimed_planner.studies.search_limits import solved
 
 _CLOSE = 1e-7
 

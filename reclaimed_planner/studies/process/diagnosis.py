@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from reclaimed_planner.model.words import amount
 from reclaimed_planner.planning.watch import Watch
 from reclaimed_planner.studies.process.inputs import ProcessInputs
 from reclaimed_planner.studies.process.model import Plant
-from reclaimed_planner.studies.search_limits import amount
 
 
 def causes_of(inputs: ProcessInputs, watch: Watch) -> Iterator[str]:

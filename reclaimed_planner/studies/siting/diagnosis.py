@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reclaimed_planner.studies.search_limits import amount, solved
+from reclaimed_planner.model.words import amount
+from reclaimed_planner.studies.search_limits import solved
 from reclaimed_planner.studies.siting.inputs import FORBIDDEN, SitingInputs
 from reclaimed_planner.studies.siting.model import Flows
 from reclaimed_planner.studies.siting.region import GRADES, Region
