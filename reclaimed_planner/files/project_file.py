@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 from reclaimed_planner.files.atomic import replacing
 from reclaimed_planner.files.origin import Origin, digest_of
@@ -15,6 +14,7 @@ from reclaimed_planner.files.settings_file import settings_from_dict, settings_t
 from reclaimed_planner.files.store import coverage, geopackage, size
 from reclaimed_planner.files.store.additions import carry_over
 from reclaimed_planner.files.store.columns import columns_of, to_json
+from reclaimed_planner.files.store.connection import HEADER, connect, has_pending_edits, holds_project
 from reclaimed_planner.files.store.records import Reader, child_name, child_tables, layout_of, record_sheets, road_sheet
 from reclaimed_planner.files.store.seal import BLANK_SEAL, is_seal_broken, seal
 from reclaimed_planner.files.store.soundness import project_faults
@@ -26,8 +26,6 @@ FORMAT_VERSION = 1
 UPGRADES: Mapping[int, Callable[[sqlite3.Connection], None]] = {}
 """By version, what turns the tables of that version into those of the next. It is given a copy in memory."""
 
-_HEADER = "reclaimed_planner"
-_SQLITE_MARK = b"SQLite format 3\0"
 # A field of the project that is neither named here nor a tuple is one row of the header table.
 _PLAIN_FIELDS = columns_of(Project, {"settings", "roads", "terrain", *child_tables(Project)})
 
@@ -81,17 +79,12 @@ def _save(project: Project, path: Path, check: Callable[[], None]) -> str:
 def refuse_to_replace_project(path: Path) -> None:
     """For exports, which may have the same extension."""
     _refuse_pending_edits(path)
-    try:
-        with closing(_connect(path)) as database:
-            is_project = database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (_HEADER,)).fetchone()
-    except (OSError, ValueError, sqlite3.Error):
-        return
-    if is_project:
+    if holds_project(path):
         raise InputError(f"{path.name} is a project, which an export would destroy. Choose another name.")
 
 
 def _refuse_pending_edits(path: Path) -> None:
-    if _has_pending_edits(path):
+    if has_pending_edits(path):
         raise InputError(
             f"Cannot write {path}: another program, such as QGIS, is editing it or stopped while doing so. "
             "Close it there, or save under another name."
@@ -103,9 +96,9 @@ def load_project(path: str | Path) -> Project:
     name = Path(path).name
     try:
         size.check_bytes(Path(path))
-        with closing(_connect(Path(path))) as database:
+        with closing(connect(Path(path))) as database:
             version = _version(database, name)
-            if not _has_pending_edits(Path(path)) and is_seal_broken(Path(path)):
+            if not has_pending_edits(Path(path)) and is_seal_broken(Path(path)):
                 raise ValueError("its contents no longer match the checksum that was saved with them")
             if version == FORMAT_VERSION:
                 return _read(database, name)
@@ -134,7 +127,7 @@ def _refuse_unsound(project: Project, path: str | Path) -> None:
 def _keep_additions(path: Path, database: sqlite3.Connection) -> None:
     with ExitStack() as stack:
         try:
-            old = stack.enter_context(closing(_connect(path)))
+            old = stack.enter_context(closing(connect(path)))
             _version(old, path.name)
         except (OSError, ValueError, sqlite3.Error):
             return  # no sound project is being replaced
@@ -143,7 +136,7 @@ def _keep_additions(path: Path, database: sqlite3.Connection) -> None:
 
 def _is_ours(table: str) -> bool:
     tables = child_tables(Project)
-    return table in (_HEADER, "roads", *tables) or any(
+    return table in (HEADER, "roads", *tables) or any(
         table == child_name(parent, int(fid), child)
         for fid in re.findall("[0-9]+", table)
         for parent, record in tables.items()
@@ -162,7 +155,7 @@ def _write(database: sqlite3.Connection, project: Project) -> None:
         "terrain": project.terrain and coverage.describe_terrain(project.terrain),
     }
     cells = {"key": list(header), "value": [to_json(value) for value in header.values()]}
-    sheets = [geopackage.Sheet(_HEADER, dict.fromkeys(cells, "TEXT"), cells), road_sheet(project.roads)]
+    sheets = [geopackage.Sheet(HEADER, dict.fromkeys(cells, "TEXT"), cells), road_sheet(project.roads)]
     for name, record in child_tables(Project).items():
         sheets += record_sheets(name, record, getattr(project, name))
     for sheet in sheets:
@@ -171,30 +164,10 @@ def _write(database: sqlite3.Connection, project: Project) -> None:
         coverage.write_terrain(database, project.terrain, srs_id)
 
 
-def _connect(path: Path) -> sqlite3.Connection:
-    with path.open("rb") as file:
-        if file.read(len(_SQLITE_MARK)) != _SQLITE_MARK:
-            raise InputError(f"{path.name} is not a Reclaimed Planner project: it is not a GeoPackage.")
-    # Even to read, SQLite makes files beside one that QGIS has left in WAL mode, unless told that it cannot change.
-    mode = "mode=ro" if _has_pending_edits(path) else "immutable=1"
-    place = path.resolve().as_posix()
-    place = place if place.startswith("/") else f"/{place}"
-    return sqlite3.connect(f"file://{quote(place, safe='/:', errors='surrogateescape')}?{mode}", uri=True)
-
-
-def _has_pending_edits(path: Path) -> bool:
-    """SQLite would apply such a log to whatever file next has the name, and so wreck it."""
-    logs = [Path(f"{path.resolve()}{suffix}") for suffix in ("-wal", "-journal")]
-    try:
-        return any(log.is_file() and log.stat().st_size > 0 for log in logs)
-    except OSError:
-        return False
-
-
 def _version(database: sqlite3.Connection, name: str) -> int:
-    if not database.execute("SELECT 1 FROM sqlite_master WHERE name = ? AND type = 'table'", (_HEADER,)).fetchone():
+    if not database.execute("SELECT 1 FROM sqlite_master WHERE name = ? AND type = 'table'", (HEADER,)).fetchone():
         raise InputError(f"{name} is not a Reclaimed Planner project. To use its layers, start a new project from it.")
-    found = database.execute(f"SELECT value FROM {_HEADER} WHERE key = 'format_version'").fetchone()
+    found = database.execute(f"SELECT value FROM {HEADER} WHERE key = 'format_version'").fetchone()
     if not found or not str(found[0]).isdigit() or int(found[0]) < 1:
         raise ValueError("it has no format version")
     if int(found[0]) > FORMAT_VERSION:
@@ -209,7 +182,7 @@ def _version(database: sqlite3.Connection, name: str) -> int:
 
 
 def _read(database: sqlite3.Connection, name: str) -> Project:
-    header = {key: json.loads(value) for key, value in database.execute(f"SELECT key, value FROM {_HEADER}")}
+    header = {key: json.loads(value) for key, value in database.execute(f"SELECT key, value FROM {HEADER}")}
     if header["terrain"] is not None:
         size.check_terrain(name, header["terrain"]["shape"])
     reader = Reader(database)

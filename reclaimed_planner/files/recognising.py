@@ -1,20 +1,14 @@
 """Telling apart files that share a suffix."""
 
-import sqlite3
 import warnings
-from contextlib import closing
 from pathlib import Path
+
+from reclaimed_planner.files.store.connection import holds_project
 
 
 def is_project(path: Path) -> bool:
     """Any other GeoPackage is a set of layers."""
-    if path.suffix.lower() != ".gpkg":
-        return False
-    try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database:
-            return bool(database.execute("SELECT 1 FROM sqlite_master WHERE name = 'reclaimed_planner'").fetchone())
-    except sqlite3.Error:
-        return False
+    return path.suffix.lower() == ".gpkg" and holds_project(path)
 
 
 def is_picture(path: Path) -> bool:

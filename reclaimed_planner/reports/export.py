@@ -10,8 +10,8 @@ from reclaimed_planner.model.progress import Progress, ignore_progress, part_of
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.study import Study
 from reclaimed_planner.planning.serving import cost_to_serve
+from reclaimed_planner.reports.colour_modes import COLOUR_MODES
 from reclaimed_planner.reports.content import Report
-from reclaimed_planner.reports.map_style import COLOUR_MODES
 from reclaimed_planner.reports.relief import Bounds
 from reclaimed_planner.scoring.comparison import Comparison, compare_plans, compare_scores
 from reclaimed_planner.scoring.difference import find_differences

@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from reclaimed_planner.model.arrays import XY, Ints
+from reclaimed_planner.reports.colour_modes import COLOUR_MODES, Colouring
 from reclaimed_planner.reports.map_sheet import MapSheet, plan_bounds
-from reclaimed_planner.reports.map_style import COLOUR_MODES, LIGHT, Colouring, LegendEntry, pipe_widths_px
+from reclaimed_planner.reports.map_style import LIGHT, LegendEntry, pipe_widths_px
 from reclaimed_planner.reports.regulators import contrasted_symbols
 from reclaimed_planner.reports.relief import Bounds
 from reclaimed_planner.reports.series import contrast_legend, plan_label, stretch_looks

@@ -18,7 +18,7 @@ from reclaimed_planner.model.site_edits import add_site
 from reclaimed_planner.model.sites import Customer, Plant
 from reclaimed_planner.planning.drawing import draw_pipe
 from reclaimed_planner.planning.methods import make_plan
-from reclaimed_planner.reports.map_style import COLOUR_MODES
+from reclaimed_planner.reports.colour_modes import COLOUR_MODES
 from reclaimed_planner.scoring.score import score_plan
 from reclaimed_planner.scoring.tracing import path_to_plant
 from tests.app.grids import activate, type_text

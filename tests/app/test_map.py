@@ -13,7 +13,8 @@ from reclaimed_planner.app.map.labels import place_labels
 from reclaimed_planner.app.map.tools import MapTool
 from reclaimed_planner.app.map.view import MapView
 from reclaimed_planner.model.project import Project
-from reclaimed_planner.reports.map_style import COLOUR_MODES, DARK, LIGHT
+from reclaimed_planner.reports.colour_modes import COLOUR_MODES
+from reclaimed_planner.reports.map_style import DARK, LIGHT
 
 
 def pixels_of(widget, colour):

@@ -5,7 +5,8 @@ from reclaimed_planner.geo.crs import transform_xy
 from reclaimed_planner.model.settings import Display, Settings
 from reclaimed_planner.model.terrain import Terrain
 from reclaimed_planner.model.units import Units
-from reclaimed_planner.reports.map_style import COLOUR_MODES, DARK, LIGHT, scale_bar, spread_colours
+from reclaimed_planner.reports.colour_modes import COLOUR_MODES, spread_colours
+from reclaimed_planner.reports.map_style import DARK, LIGHT, scale_bar
 from reclaimed_planner.reports.relief import shade_terrain
 from reclaimed_planner.scoring.score import score_plan
 

@@ -5,7 +5,8 @@ import pytest
 from reclaimed_planner import cost_to_serve, make_plan, put_plan
 from reclaimed_planner.app.items import Item
 from reclaimed_planner.planning.serving import dearest_first, known_cost_to_serve
-from reclaimed_planner.reports.map_style import COLOUR_MODES, LIGHT
+from reclaimed_planner.reports.colour_modes import COLOUR_MODES
+from reclaimed_planner.reports.map_style import LIGHT
 from reclaimed_planner.scoring.score import score_plan
 from tests.app.grids import cells, click_cell
 from tests.towns import grid_town

@@ -14,8 +14,9 @@ from reclaimed_planner import Cancelled, InputError, Plan, compare_plans, export
 from reclaimed_planner.cli import main
 from reclaimed_planner.model.settings import list_settings
 from reclaimed_planner.reports import fonts
+from reclaimed_planner.reports.colour_modes import COLOUR_MODES
 from reclaimed_planner.reports.content import printed_parts
-from reclaimed_planner.reports.map_style import COLOUR_MODES, LIGHT
+from reclaimed_planner.reports.map_style import LIGHT
 from reclaimed_planner.reports.summary import findings, headline
 from reclaimed_planner.reports.tables import quantity_table, schedule_table, violation_table
 from reclaimed_planner.scoring.comparison import compare_scores

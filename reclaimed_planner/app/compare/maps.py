@@ -17,8 +17,8 @@ from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.app.panels.years import YearBar
 from reclaimed_planner.app.theme import map_theme, verdict_colour
 from reclaimed_planner.app.widgets import plain_label, plain_tip, scrolling, set_text_colour, stack
+from reclaimed_planner.reports.colour_modes import COLOUR_MODES
 from reclaimed_planner.reports.content import shortened
-from reclaimed_planner.reports.map_style import COLOUR_MODES
 from reclaimed_planner.reports.series import plan_label
 from reclaimed_planner.scoring.score import Score
 

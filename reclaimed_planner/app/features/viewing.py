@@ -8,7 +8,7 @@ from reclaimed_planner.app.feature import ActionSpec, Feature, PanelSpec, always
 from reclaimed_planner.app.panels.layers import LayersPanel
 from reclaimed_planner.app.theme import apply_theme, chosen_theme
 from reclaimed_planner.app.window import Window
-from reclaimed_planner.reports.map_style import COLOUR_MODES
+from reclaimed_planner.reports.colour_modes import COLOUR_MODES
 
 _THEMES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
 

@@ -11,7 +11,8 @@ from reclaimed_planner.model.arrays import Bools
 from reclaimed_planner.model.plan import Pipe, Plan
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.units import Units
-from reclaimed_planner.reports.map_style import COLOUR_MODES, LIGHT, Colouring, MapTheme
+from reclaimed_planner.reports.colour_modes import COLOUR_MODES, Colouring
+from reclaimed_planner.reports.map_style import LIGHT, MapTheme
 from reclaimed_planner.scoring.score import Score
 
 LAYERS = {

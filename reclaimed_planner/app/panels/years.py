@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSlider, QToolButton
 from reclaimed_planner.app.document import Change, Document
 from reclaimed_planner.app.theme import icon
 from reclaimed_planner.app.widgets import Panel, plain_label
-from reclaimed_planner.reports.map_style import COLOUR_MODES
+from reclaimed_planner.reports.colour_modes import COLOUR_MODES
 
 
 class YearBar(Panel):

@@ -19,7 +19,7 @@ from reclaimed_planner.model.edits import put_plan
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.units import Units
 from reclaimed_planner.planning.trade_off import with_free_name
-from reclaimed_planner.reports.map_style import COLOUR_MODES
+from reclaimed_planner.reports.colour_modes import COLOUR_MODES
 from reclaimed_planner.scoring.comparison import compare_scores
 from reclaimed_planner.scoring.score import Score, score_plan
 
