@@ -37,6 +37,8 @@ def _export_report(window: Window) -> None:
     choice = Choice.of(window.document)
     project, names, base = window.document.project, choice.names, choice.base
     has_plans = bool(choice.plans)
+    if window.document.path and not project.title:
+        project = replace(project, title=window.document.title)
 
     def write(path: Path, progress: Progress) -> None:
         if not has_plans:
