@@ -117,3 +117,8 @@ def test_the_architecture_page_has_the_real_layers_and_folders():
     assert set(layers) == {path.parent.name for path in package.glob("*/__init__.py")}
     for name in re.findall(r"`([\w.]+/[\w./]*)`", text):
         assert (package / name).exists() or (ROOT / name).exists(), name
+
+
+def test_the_architecture_page_names_real_code():
+    source = " ".join(path.read_text(encoding="utf-8") for path in (ROOT / "reclaimed_planner").rglob("*.py"))
+    assert set(re.findall(r"`(\w+)[`(]", text_of("architecture.md"))) <= set(re.findall(r"\w+", source))
