@@ -73,7 +73,7 @@ analysis = Analysis(
         *copy_metadata(NAME),
         *collect_data_files("pyogrio", excludes=["tests"]),
         *collect_data_files("rasterio", includes=["gdal_data", "proj_data"]),
-        *collect_data_files("wntr", includes=["**/*.json"]),
+        *collect_data_files("wntr", excludes=["epanet/libepanet", "tests"]),  # it lists its sample networks on import
         *collect_data_files("fpdf"),
     ],
     hiddenimports=[
