@@ -127,7 +127,8 @@ def sweep_study(
     Infeasible and invalid points are kept. When the progress raises `Cancelled`, the finished points are returned.
     """
     inputs = _chosen(study, variations)
-    watch, points = Watch(progress, None), []
+    watch = Watch(progress, None)
+    points: list[SweepPoint] = []
     steps = list(zip(*(variation.values for variation in variations), strict=True))
     for done, values in enumerate(steps):
         cells = study.cells

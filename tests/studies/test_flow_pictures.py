@@ -30,3 +30,13 @@ def test_labels_are_shown_and_never_overlap(kind, cells, shown):
     labels = [label for label in figure.findobj(Annotation) if label.get_visible()]
     assert shown <= {label.get_text() for label in labels}
     assert not any(a.overlaps(b) for a, b in combinations([label.get_window_extent() for label in labels], 2))
+
+
+@pytest.mark.parametrize("size", [(8.6, 5.4), (12, 4), (5, 7)])
+def test_a_district_is_at_the_same_place_in_both_siting_maps(size):
+    study, figure = Study.of("Test", "siting", example_cells("siting")), Figure(size)
+    draw_study(figure, study, run_study(study), PictureStyle.light())
+    FigureCanvasAgg(figure).draw()
+    places = [(row["x"], row["y"]) for row in study.cells["districts"]]
+    collection, supply = (axes.transData.transform(places) - axes.bbox.min for axes in figure.axes)
+    assert collection == pytest.approx(supply, abs=0.5)

@@ -26,36 +26,35 @@ _OUTFALL = "outfall", "outfall"
 
 
 def draw(figure: Figure, inputs: SitingInputs, result: SitingResult, style: PictureStyle) -> None:
+    is_map = all(each.x is not None for each in inputs.districts)
+    used = (_draw_maps if is_map else _draw_schematic)(figure, inputs, result, style)
+    shown = [symbol for symbol in _symbols(inputs, style).values() if symbol in used]
+    waters = {name: style.colour(colour) for name, colour, _, _ in (_WATERS[flow.water] for flow in result.flows)}
+    flows.add_key(figure, shown, waters, f"Volumes in {shortened(inputs.volume, 20)}; wider lines carry more")
+
+
+def _symbols(inputs: SitingInputs, style: PictureStyle) -> dict[str, Symbol]:
     few = len(inputs.districts) <= 20
     district = Symbol("District", "o", 5 if few else 3.5, style.muted, style.muted)
-    symbols = {
+    return {
         "district": district,
         "user": district,
         "secondary": Symbol("Secondary plant", "s", 13 if few else 9, style.colour(1), style.paper, True),
         "advanced": Symbol("Advanced plant", "D", 8.5 if few else 6, style.colour(0), style.paper, True),
         "outfall": Symbol("Outfall", "v", 9, style.colour(3), style.paper),
     }
-    links, waters = [], {}
+
+
+def _links(result: SitingResult, style: PictureStyle) -> list[Link]:
+    links = []
     for flow in result.flows:
-        name, colour, origin, destination = _WATERS[flow.water]
-        waters[name] = style.colour(colour)
-        links.append(Link((origin, flow.origin), (destination, flow.destination), flow.volume, waters[name]))
-    if all(each.x is not None for each in inputs.districts):
-        used = _draw_maps(figure, inputs, result, symbols, links, style)
-    else:
-        used = _draw_schematic(figure, inputs, result, symbols, links, style)
-    shown = [symbol for symbol in symbols.values() if symbol in used]
-    flows.add_key(figure, shown, waters, f"Volumes in {shortened(inputs.volume, 20)}; wider lines carry more")
+        _, colour, origin, destination = _WATERS[flow.water]
+        links.append(Link((origin, flow.origin), (destination, flow.destination), flow.volume, style.colour(colour)))
+    return links
 
 
-def _draw_maps(
-    figure: Figure,
-    inputs: SitingInputs,
-    result: SitingResult,
-    symbols: dict[str, Symbol],
-    links: list[Link],
-    style: PictureStyle,
-) -> list[Symbol]:
+def _draw_maps(figure: Figure, inputs: SitingInputs, result: SitingResult, style: PictureStyle) -> list[Symbol]:
+    symbols, links = _symbols(inputs, style), _links(result, style)
     at: dict[Hashable, XY] = {(role, d.id): (d.x or 0.0, d.y or 0.0) for d in inputs.districts for role in symbols}
     if inputs.outfall_x is not None and inputs.outfall_y is not None:
         at[_OUTFALL] = inputs.outfall_x, inputs.outfall_y
@@ -77,6 +76,11 @@ def _draw_maps(
         nodes |= {(role, name): Node("", replace(symbols[grade], marker="")) for grade, name in named.values()}
         flows.draw_map(axes, nodes, at, own, max(link.volume for link in links), style)
         axes.set_title(title, loc="left")
+    # Each map has made room for its own arrows. Both take the room of either, so that their districts line up.
+    corners = np.vstack([collection.dataLim.get_points(), supply.dataLim.get_points()])
+    for axes in (collection, supply):
+        axes.update_datalim(corners)
+        axes.autoscale_view()
         flows.add_scale(axes, inputs.length, style)
         if inputs.on_map:
             style.backdrop(axes)
@@ -88,14 +92,9 @@ def _is_waste(link: Link) -> bool:
     return isinstance(link.destination, tuple) and link.destination[0] in ("secondary", "outfall")
 
 
-def _draw_schematic(
-    figure: Figure,
-    inputs: SitingInputs,
-    result: SitingResult,
-    symbols: dict[str, Symbol],
-    links: list[Link],
-    style: PictureStyle,
-) -> list[Symbol]:
+def _draw_schematic(figure: Figure, inputs: SitingInputs, result: SitingResult, style: PictureStyle) -> list[Symbol]:
+    symbols, links = _symbols(inputs, style), _links(result, style)
+
     def column(role: str, names: list[str]) -> dict[Hashable, Node]:
         return {(role, name): Node(shortened(name, 16), symbols[role]) for name in names}
 
