@@ -16,12 +16,13 @@ from reclaimed_planner.cli.studying import study_command
 from reclaimed_planner.files.example import example_project
 from reclaimed_planner.files.exporting.export import export_plan
 from reclaimed_planner.files.project_file import load_project, open_project
+from reclaimed_planner.files.recognising import format_of
 from reclaimed_planner.files.results import conflicts_of, plan_record, project_record
 from reclaimed_planner.model.edits import put_plan
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress, part_of
 from reclaimed_planner.model.project import Project
-from reclaimed_planner.reports.export import REPORT_FORMATS, format_of, write_report
+from reclaimed_planner.reports.export import REPORT_FORMATS, write_report
 from reclaimed_planner.reports.summary import headline
 from reclaimed_planner.scoring.comparison import compare_plans
 from reclaimed_planner.scoring.score import Score, evaluate_plan, score_plan

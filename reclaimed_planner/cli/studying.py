@@ -9,6 +9,7 @@ from pathlib import Path
 from reclaimed_planner.cli.printing import print_json, print_table, progress_bar
 from reclaimed_planner.cli.stopping import stoppable
 from reclaimed_planner.files.project_file import load_project, open_project, save_over
+from reclaimed_planner.files.recognising import format_of
 from reclaimed_planner.files.study.file import example_study, read_study, write_study, write_template
 from reclaimed_planner.files.study.records import input_record, study_record, sweep_record
 from reclaimed_planner.model.errors import InputError
@@ -17,7 +18,7 @@ from reclaimed_planner.model.study import Study
 from reclaimed_planner.model.study_edits import put_study
 from reclaimed_planner.model.words import listed
 from reclaimed_planner.reports.content import Column, plain, shortened
-from reclaimed_planner.reports.export import MAP_FORMATS, REPORT_FORMATS, export_study_picture, format_of, write_report
+from reclaimed_planner.reports.export import MAP_FORMATS, REPORT_FORMATS, export_study_picture, write_report
 from reclaimed_planner.reports.study_content import cost_text, figure_table, proof_text, result_tables, verdict
 from reclaimed_planner.studies.cache import remember_result
 from reclaimed_planner.studies.kind import StudyResult, inputs_of, kind_of, run_study

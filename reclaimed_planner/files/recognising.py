@@ -1,9 +1,17 @@
-"""Telling apart files that share a suffix."""
+"""Telling a file's kind by its suffix, and by its contents where kinds share one."""
 
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 
 from reclaimed_planner.files.store.connection import holds_project
+from reclaimed_planner.model.errors import InputError
+
+
+def format_of(path: str | Path, formats: Mapping[str, str]) -> str:
+    if (extension := Path(path).suffix.lower()) not in formats:
+        raise InputError(f"{Path(path).name}: the name must end in one of {', '.join(formats)}.")
+    return extension
 
 
 def is_project(path: Path) -> bool:

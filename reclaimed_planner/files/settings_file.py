@@ -1,6 +1,5 @@
 """Settings as a TOML file, and as the plain dictionary that such a file holds."""
 
-import tomllib
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from reclaimed_planner.files.reading.text import decode, read_bytes
+from reclaimed_planner.files.reading.toml import parse_toml
 from reclaimed_planner.files.spelling import closest, suggestion
 from reclaimed_planner.model.catalogue import Catalogue, PipeSize
 from reclaimed_planner.model.errors import InputError
@@ -40,12 +40,9 @@ def examine_settings(path: str | Path) -> SettingsFile:
     name = Path(path).name
     try:
         text, notes = decode(read_bytes(Path(path)), name)
-        data = tomllib.loads("\n".join(unicodedata.normalize("NFC", text).replace("\u00a0", " ").splitlines()))
+        data = parse_toml("\n".join(unicodedata.normalize("NFC", text).splitlines()), name)
     except InputError as error:
         return SettingsFile(problems=error.problems)
-    except tomllib.TOMLDecodeError as error:
-        advice = "Text needs straight quotes, and numbers a decimal point and no thousands separator."
-        return SettingsFile(problems=(f"{name} is not valid TOML: {error}. {advice}",))
     if not data:
         notes += (f"{name} holds no settings, so the defaults apply.",)
     crs = data["map"].pop("crs", None) if isinstance(data.get("map"), dict) else None

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from reclaimed_planner.files.atomic import replacing
+from reclaimed_planner.files.recognising import format_of
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Progress, ignore_progress, part_of
 from reclaimed_planner.model.project import Project
@@ -54,7 +55,7 @@ def export_study_picture(
 
     figure, style = page_figure(), PictureStyle.light(project)
     draw_sweep(figure, answer, style) if isinstance(answer, Sweep) else draw_study(figure, study, answer, style)
-    _save_map(path, lambda: figure)
+    _save_picture(path, lambda: figure)
 
 
 def export_map(
@@ -74,20 +75,14 @@ def export_map(
 
     if colour_by == "cost":
         cost_to_serve(score)
-    _save_map(path, lambda: draw_plan_map(verify_score(score), year, colour_by, bounds=bounds))
+    _save_picture(path, lambda: draw_plan_map(verify_score(score), year, colour_by, bounds=bounds))
 
 
 def export_difference_map(first: Score, second: Score, path: str | Path) -> None:
     from reclaimed_planner.reports.maps import draw_difference_map
 
     stretches = find_differences(first.plan, second.plan)
-    _save_map(path, lambda: draw_difference_map(verify_score(first), verify_score(second), stretches))
-
-
-def format_of(path: str | Path, formats: Mapping[str, str]) -> str:
-    if (extension := Path(path).suffix.lower()) not in formats:
-        raise InputError(f"{Path(path).name}: the name must end in one of {', '.join(formats)}.")
-    return extension
+    _save_picture(path, lambda: draw_difference_map(verify_score(first), verify_score(second), stretches))
 
 
 def _checked(comparison: Comparison | Project, progress: Progress) -> Comparison:
@@ -103,7 +98,7 @@ def _checked(comparison: Comparison | Project, progress: Progress) -> Comparison
     return comparison
 
 
-def _save_map(path: str | Path, draw: Callable[[], "Figure"]) -> None:
+def _save_picture(path: str | Path, draw: Callable[[], "Figure"]) -> None:
     extension = format_of(path, MAP_FORMATS)
     with replacing(path) as draft:
         draw().savefig(draft, format=extension[1:], dpi=240, bbox_inches="tight", pad_inches=0.15)

@@ -4,24 +4,23 @@ import math
 import re
 from pathlib import Path
 
-from openpyxl import Workbook
 from openpyxl.cell import Cell as SheetCell
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
+from reclaimed_planner.files.workbooks import BOLD, HEADING_FILL, TITLE, empty_workbook, put_text
 from reclaimed_planner.model.progress import Progress
 from reclaimed_planner.reports.content import Cell, KeyFigures, Paragraph, Report, Table, plain
 
-_TITLE, _BOLD, _RED = Font(bold=True, size=14, color="4A1D85"), Font(bold=True), Font(color="B3261A")
-_FONTS = {"bad": _RED, "warning": _RED, "good": Font(color="17794A"), "total": _BOLD, "lead": _BOLD}
+_RED = Font(color="B3261A")
+_FONTS = {"bad": _RED, "warning": _RED, "good": Font(color="17794A"), "total": BOLD, "lead": BOLD}
 _HEADING_ROW, _LONGEST_NAME = 4, 28  # Excel allows 31 characters, and openpyxl numbers a name that is repeated
 
 
 def write_workbook(report: Report, path: Path, progress: Progress) -> None:
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    book.properties.title, book.properties.creator = plain(report.title), "Reclaimed Planner"
+    book = empty_workbook()
+    book.properties.title = plain(report.title)
     _write_words(book.create_sheet("Summary"), report)
     tables = [block for section in report.sections for block in section.blocks if isinstance(block, Table)]
     for done, table in enumerate(tables):
@@ -51,11 +50,11 @@ def _write_words(sheet: Worksheet, report: Report) -> None:
 
 
 def _write_table(sheet: Worksheet, table: Table) -> None:
-    _put(sheet, 1, 1, table.title).font = _TITLE
+    _put(sheet, 1, 1, table.title).font = TITLE
     _put(sheet, 2, 1, table.note or None)
     for place, column in enumerate(table.columns, start=1):
         heading = _put(sheet, _HEADING_ROW, place, column.heading, "lead")
-        heading.fill = PatternFill("solid", fgColor="F3EFFA")
+        heading.fill = HEADING_FILL
         heading.alignment = Alignment("right" if column.is_numeric else "left", wrap_text=True)
         for row, value in enumerate(column.cells):
             cell = _put(sheet, _HEADING_ROW + 1 + row, place, value, table.tone(row))
@@ -72,9 +71,7 @@ def _put(sheet: Worksheet, row: int, column: int, value: Cell, style: str = "pla
     cell = sheet.cell(row, column)
     assert isinstance(cell, SheetCell)  # no cells are merged
     if isinstance(value, str):
-        cell.value = plain(value)
-        if cell.data_type != "s":  # openpyxl takes "=1+1" for a formula and "#N/A" for an error
-            cell.data_type, cell.quotePrefix = "s", True
+        put_text(cell, plain(value))
     elif value is not None and math.isfinite(value):
         cell.value = value
     if style in _FONTS:

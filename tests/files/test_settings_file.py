@@ -64,3 +64,11 @@ def manual_row(section, key, spec, value):
 def test_the_manual_lists_every_setting_as_it_is():
     rows = [line for line in MANUAL.read_text(encoding="utf-8").splitlines() if line.startswith("| `[")]
     assert rows == [manual_row(*setting) for setting in list_settings(Settings())]
+
+
+@pytest.mark.parametrize("value", ["1" * 5000, "[" * 5000], ids=["huge number", "deep brackets"])
+def test_toml_that_python_cannot_hold_is_refused_by_name(tmp_path, value):
+    path = tmp_path / "settings.toml"
+    path.write_text(f"[horizon]\nyears = {value}\n")
+    with pytest.raises(InputError, match=r"settings\.toml is not valid TOML"):
+        read_settings(path)

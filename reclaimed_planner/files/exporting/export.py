@@ -16,7 +16,7 @@ from reclaimed_planner.files.exporting.gis_export import (
 )
 from reclaimed_planner.files.exporting.inp_export import write_inp
 from reclaimed_planner.files.exporting.kml_export import NO_PLACE_ON_EARTH, write_kml
-from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.files.recognising import format_of
 from reclaimed_planner.scoring.score import Score, verify_score
 
 _WRITERS: Mapping[str, tuple[str, Callable[[Score, Path, int], None]]] = {
@@ -44,8 +44,7 @@ def export_plan(score: Score, path: str | Path, *, year: int | None = None) -> t
     from reclaimed_planner.files.project_file import refuse_to_replace_project
 
     path, horizon = Path(path), score.project.settings.horizon
-    if (extension := path.suffix.lower()) not in _WRITERS:
-        raise InputError(f"{path.name}: the name must end in one of {', '.join(_WRITERS)}.")
+    extension = format_of(path, EXPORT_FORMATS)
     year = horizon.calendar[horizon.index(year)]
     refuse_to_replace_project(path)
     # No file is replaced until every one of them has been written.

@@ -2,13 +2,13 @@
 
 import json
 import re
-import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import MISSING
 from pathlib import Path
 from typing import Any
 
 from reclaimed_planner.files.reading.text import decode, read_bytes
+from reclaimed_planner.files.reading.toml import parse_toml
 from reclaimed_planner.files.spelling import suggestion
 from reclaimed_planner.files.study.source import StudySource, known_name
 from reclaimed_planner.model.errors import InputError
@@ -19,11 +19,7 @@ from reclaimed_planner.studies.schema import SETTINGS, Column, columns_of, table
 
 def read_toml(record: type, path: Path) -> StudySource:
     text, _ = decode(read_bytes(path), path.name)
-    try:
-        data = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\u00a0", " "))
-    except (ValueError, RecursionError) as error:
-        advice = "Text needs straight quotes, and numbers a decimal point and no thousands separator."
-        raise InputError(f"{path.name} is not valid TOML: {error}. {advice}") from error
+    data = parse_toml(text, path.name)
     if not data:
         raise InputError(f"{path.name} is empty.")
     source = StudySource()

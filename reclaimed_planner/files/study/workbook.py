@@ -6,19 +6,19 @@ from dataclasses import MISSING
 from pathlib import Path
 from typing import Any
 
-from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.worksheet import Worksheet
 
 from reclaimed_planner.files.study.sheets import SETTING, VALUE
+from reclaimed_planner.files.workbooks import BOLD, HEADING_FILL, TITLE, empty_workbook, put_text
 from reclaimed_planner.model.study import Study
 from reclaimed_planner.studies.kind import KINDS, kind_of
 from reclaimed_planner.studies.schema import SETTINGS, Column, Table, columns_of, tables_of, typed_unit
 
-_TITLE, _BOLD, _QUIET = Font(bold=True, size=14, color="4A1D85"), Font(bold=True), Font(size=9, color="6A717A")
+_QUIET = Font(size=9, color="6A717A")
 _WRAPPED, _TEXT = Alignment(wrap_text=True, vertical="top"), "@"
 _HEADER, _WIDTH = 5, 20
 
@@ -30,9 +30,7 @@ def write_study_workbook(study: Study, path: Path) -> None:
     def unit_of(column: Column) -> str:
         return typed_unit(column.unit, record, settings)
 
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    book.properties.creator = "Reclaimed Planner"
+    book = empty_workbook()
     _write_settings(book.create_sheet(SETTINGS), KINDS[study.kind], columns_of(record), settings, unit_of)
     for table in tables_of(record):
         _write_table(book.create_sheet(table.name), table, cells.get(table.name, []), unit_of)
@@ -42,7 +40,7 @@ def write_study_workbook(study: Study, path: Path) -> None:
 def _write_settings(
     sheet: Worksheet, title: str, columns: Sequence[Column], values: Mapping[str, Any], unit_of: Callable[[Column], str]
 ) -> None:
-    _put(sheet, 1, 1, title).font = _TITLE
+    _put(sheet, 1, 1, title).font = TITLE
     _put(sheet, 2, 1, "Fill in the values here, and the table on each of the other sheets.").font = _QUIET
     _write_header(sheet, 4, (SETTING, VALUE, "unit", "meaning", "note"))
     for row, column in enumerate(columns, start=5):
@@ -58,7 +56,7 @@ def _write_settings(
 def _write_table(
     sheet: Worksheet, table: Table, rows: Sequence[Mapping[str, Any]], unit_of: Callable[[Column], str]
 ) -> None:
-    _put(sheet, 1, 1, table.label).font = _TITLE
+    _put(sheet, 1, 1, table.label).font = TITLE
     _put(sheet, 2, 1, table.note).font = _QUIET
     _write_header(sheet, _HEADER, [column.name for column in table.columns])
     for place, column in enumerate(table.columns, start=1):
@@ -77,7 +75,7 @@ def _write_table(
 def _write_header(sheet: Worksheet, row: int, names: Sequence[str]) -> None:
     for place, name in enumerate(names, start=1):
         cell = _put(sheet, row, place, name)
-        cell.font, cell.fill = _BOLD, PatternFill("solid", fgColor="F3EFFA")
+        cell.font, cell.fill = BOLD, HEADING_FILL
     sheet.freeze_panes = f"B{row + 1}"
 
 
@@ -102,7 +100,5 @@ def _put(sheet: Worksheet, row: int, column: int, value: Any) -> Any:
     elif isinstance(value, int):
         cell.value = value
     elif value not in (None, ""):
-        cell.value = ILLEGAL_CHARACTERS_RE.sub(" ", str(value))
-        if cell.data_type != "s":  # openpyxl takes "=1+1" for a formula and "#N/A" for an error
-            cell.data_type, cell.quotePrefix = "s", True
+        put_text(cell, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
     return cell
