@@ -3,10 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from reclaimed_planner import InputError, delete_pipes, evaluate_plan, load_project, profile_to, save_project
+from reclaimed_planner import InputError, delete_pipes, evaluate_plan, load_project, save_project
 from reclaimed_planner.hydraulics.loops import solve_loops
 from reclaimed_planner.model.plan import Pipe, Route
 from reclaimed_planner.planning.regulating import change_regulator, place_regulator
+from reclaimed_planner.scoring.tracing import profile_to
 from tests.towns import one_pipe, random_tree, settings_with, terrain_from, with_pipes
 
 UNDISCOUNTED = settings_with(horizon={"years": 1}, economics={"discount_rate": 0.0}, pumps={"max_head_m": 80.0})
