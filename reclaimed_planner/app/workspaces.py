@@ -25,6 +25,7 @@ class Workspaces:
         self.built: dict[str, QWidget] = {MAP.id: window.map}
         self._set_aside: list[QWidget] = []
         self._tables_were_open = False
+        self._docks = window.saveState()
 
     def actions(self) -> Iterator[ActionSpec]:
         return map(self._action, self._specs.values())
@@ -42,6 +43,7 @@ class Workspaces:
         if workspace_id == MAP.id:
             for widget in self._set_aside:
                 widget.show()
+            window.restoreState(self._docks)  # shown one by one, they would lose their sizes
             window.drawer.set_open(self._tables_were_open)
         self.current = workspace_id
         self.built[workspace_id].setFocus()
@@ -50,6 +52,7 @@ class Workspaces:
     def _clear_the_desk(self) -> None:
         window = self._window
         window.document.select(())  # or a key could change what can no longer be seen
+        self._docks = window.saveState()
         around = (*window.docks.values(), window.years, window.drawer.tabs)
         self._set_aside, self._tables_were_open = [w for w in around if not w.isHidden()], window.drawer.is_open
         for widget in self._set_aside:

@@ -1,6 +1,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+import pytest
 from PySide6.QtCore import QPoint, QSettings, Qt
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QLabel
@@ -148,3 +149,17 @@ def test_the_tabs_show_when_a_project_is_opened_before_the_window(qtbot, tmp_pat
     window.show()
     QApplication.processEvents()
     assert window.drawer.tabs.height() > 10
+
+
+def test_panels_keep_their_heights_after_quitting_from_another_workspace(window, new_window, example):
+    def heights(each):
+        for _ in range(3):
+            QApplication.processEvents()
+        return {name: dock.height() for name, dock in each.docks.items()}
+
+    before = heights(window)
+    window.commands["workspace.compare"].trigger()
+    heights(window)
+    window.close()
+    (again := new_window()).document.open(example)
+    assert heights(again) == pytest.approx(before, abs=3)
