@@ -6,6 +6,7 @@ the plan are then set in turn, from the plants outwards.
 """
 
 from dataclasses import fields
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -106,8 +107,12 @@ class _Year:
         def pumping_to(grade: float) -> Floats:
             return np.where(free, np.clip(grade - level, 0, top), pump)
 
+        @cache  # with valves, EPANET's answer to the same question can differ in the last digits
+        def short_m(grade: float) -> Floats:
+            return self._at_peak(pumping_to(grade)).short_m
+
         def lacking(grade: float, hopeless_m: Floats | float = 0.0) -> float:
-            return float((self._at_peak(pumping_to(grade)).short_m - hopeless_m)[theirs].max())
+            return float((short_m(grade) - hopeless_m)[theirs].max())
 
         low, high = float((level + pump)[members].max()), float((level + top)[free].max())
         first = lacking(low)
@@ -116,7 +121,7 @@ class _Year:
         if (free == members).all() and low + first <= (level + top)[free].min() and not self.working.any():
             return pumping_to(low + first)  # when all the plants rise together, every head rises with them
         # What is still lacking at the greatest head lies behind a valve, or out of reach.
-        hopeless_m = np.maximum(self._at_peak(pumping_to(high)).short_m, 0.0) + _CLOSE_M
+        hopeless_m = np.maximum(short_m(high), 0.0) + _CLOSE_M
         if lacking(low, hopeless_m) <= 0:
             return pumping_to(low)
         from scipy.optimize import brentq  # slow to import, and seldom needed

@@ -13,6 +13,7 @@ from reclaimed_planner import (
     size_pipes,
     sizing_conflicts,
 )
+from reclaimed_planner.model.plan import Pipe, Route
 from reclaimed_planner.scoring.score import score_plan
 from tests.towns import grid_town, terrain_from, town
 
@@ -78,3 +79,12 @@ def test_one_placed_by_hand_is_respected_by_sizing_and_by_planning_again():
     again = planned(project, base=lock_pipes(put_plan(project, sized.plan), "Mine", booster.pipe).plan())
     assert again.feasible
     assert again.plan.regulators == (booster,)
+
+
+def test_a_booster_is_cut_into_an_existing_main_that_must_be_doubled():
+    project = hillside([0, 0, 130], [2000])
+    main = Pipe("E", "W", "End", Route([(0, -10), *((x, 0) for x in range(0, 2001, 100))]), 30.0, 2027, existing=True)
+    roads = project.roads.select(np.zeros(0, dtype=int))
+    score = planned(replace(project, existing=(main,), roads=roads))
+    assert score.feasible
+    assert "booster" in kinds(score)

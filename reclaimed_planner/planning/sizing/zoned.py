@@ -44,8 +44,6 @@ class Terms:
     """For a metre of a booster's head, should that year set its power."""
     step_cost: Floats
     """By node, the fixed cost of a booster and of a valve."""
-    has_level: Bools
-    """Whether the ground is known at the top of the node's pipe. A valve's setting means nothing without it."""
     most_pump_m: Floats
     most_boost_m: float
 
@@ -63,7 +61,6 @@ def zone_terms(duty: Duty, problem: Problem) -> Terms:
         boost_cost=cost_per_m_of_head(settings, network.forest.sum_below(network.at_nodes(customers.mean_m3d))[nodes]),
         power_cost=kw_per_m_of_head(settings, duty.flow_m3s[nodes]) * share * prices.booster_price_per_kw,
         step_cost=share * [prices.booster_price, prices.valve_price],
-        has_level=~np.isnan(network.level_m[network.forest.parent[nodes]]),
         most_pump_m=np.where(np.isnan(pinned), network.plants.max_head_m[plant], pinned),
         most_boost_m=settings.pumps.max_head_m,
     )

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reclaimed_planner.geo.groups import connected_groups
 from reclaimed_planner.hydraulics.network import Network
-from reclaimed_planner.model.arrays import Floats
-from reclaimed_planner.model.plan import BOOSTER, VALVE, Plan, Regulator
+from reclaimed_planner.model.arrays import Bools, Floats
+from reclaimed_planner.model.plan import BOOSTER, VALVE, Pipe, Plan, Regulator
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.planning.cutting import cut_pipes, join_pipes
 from reclaimed_planner.planning.duty import Duty, duty_without
@@ -21,6 +22,8 @@ from reclaimed_planner.planning.zoning.placement import BOOST, REDUCE, place_ste
 _GRADIENTS = (3e-3, 1e-3, 6e-3, 0.0)
 """Places are chosen for pipes that lose about this much a metre. The programme then judges between the answers."""
 _CUT_EVERY_M, _FOOT_M, _SHORTEST_M = 15.0, 5.0, 2.0
+_RELAID_M = 6.0
+"""So short a piece of an existing pipe is replaced, if it is too narrow to carry all the flow alone."""
 
 
 class _Design(NamedTuple):
@@ -40,10 +43,12 @@ def add_zones(
     old_nodes = plan.node_xy
     plan = cut_pipes(project, plan, _steep_places(duty.network, plants))
     duty = duty_without(project, plan, aside)
+    in_loop = _in_loops(duty.network, [pipe for pipe in plan.pipes if pipe.id not in duty.network.plan.pipe_index])
     for plant in plants:
         problem = pose_problem(duty, plant)
         given = steps_of(duty, problem)
-        design = _best_design(duty, problem, given, thorough, should_stop)
+        allowed = _choices_allowed(duty, problem, given, in_loop)
+        design = _best_design(duty, problem, given, allowed, thorough, should_stop)
         for step in design.steps:
             if step not in given:
                 plan = _with_step(plan, duty, problem, step, design.valve_head_m.get(step.node))
@@ -73,20 +78,46 @@ def _steep_places(network: Network, plants: Sequence[int]) -> dict[str, list[flo
         along_m = np.interp(marks, climbed_m, network.vertex_share[vertices][known]) * length_m
         if np.nanmax(level_m) - network.level_m[node] > _CUT_EVERY_M / 2:
             along_m = np.append(along_m, length_m - _FOOT_M if network.end[row] == node else _FOOT_M)
+        if pipe.existing:  # a short piece at each place, so that the rest may still get a parallel pipe
+            along_m = np.concatenate([along_m, along_m + 2 * _SHORTEST_M, [_SHORTEST_M, length_m - 2 * _SHORTEST_M]])
         along_m = np.unique(np.round(along_m / _SHORTEST_M)) * _SHORTEST_M
         cuts[pipe.id] = along_m[(along_m > 0) & (along_m < length_m - _SHORTEST_M / 2)].tolist()
     return cuts
 
 
+def _in_loops(network: Network, aside: Sequence[Pipe]) -> Bools:
+    """The nodes whose pipes have a way round them, through those set aside."""
+    index, forest = dict(network.node_index), network.forest
+    ends = [[index.setdefault(node, len(index)) for node in (pipe.start, pipe.end)] for pipe in aside]
+    group = connected_groups(len(index), *np.array(ends, dtype=np.int64).reshape(-1, 2).T)[forest.order]
+    in_loop = np.zeros(len(forest.parent), dtype=bool)
+    for joined in np.flatnonzero(np.bincount(group) > 1):
+        paths = [set(forest.path_to(node)) for node in forest.order[group == joined].tolist()]
+        in_loop[list(set.union(*paths) - set.intersection(*paths))] = True
+    return in_loop
+
+
+def _choices_allowed(duty: Duty, problem: Problem, given: Sequence[Step], in_loop: Bools) -> Bools:
+    """Water would pass round one in a loop, or on a pipe that needs a parallel one. A valve needs a known level."""
+    network, options = duty.network, problem.options
+    may_be_single = np.isin(np.arange(len(problem.nodes)), options.node[options.year < 0])
+    may_be_single[1:] |= network.length_m[network.forest.feed[problem.nodes[1:]]] <= _RELAID_M
+    allowed = np.ones((len(problem.nodes), 3), dtype=bool)
+    allowed[:, BOOST] = may_be_single & ~in_loop[problem.nodes]
+    allowed[:, REDUCE] = allowed[:, BOOST] & ~np.isnan(network.level_m[network.forest.parent[problem.nodes]])
+    for step in given:
+        allowed[step.node] = np.arange(3) == (REDUCE if step.is_valve else BOOST)
+    return allowed
+
+
 def _best_design(
-    duty: Duty, problem: Problem, given: Sequence[Step], thorough: bool, should_stop: Callable[[], bool]
+    duty: Duty, problem: Problem, given: Sequence[Step], allowed: Bools, thorough: bool, should_stop: Callable[[], bool]
 ) -> _Design:
     terms, first_year = zone_terms(duty, problem), duty.first_needed[problem.nodes].tolist()
     fixed = {step.node: step for step in given}
-    kinds = {step.node: REDUCE if step.is_valve else BOOST for step in given}
     designs: dict[tuple[tuple[int, int], ...], _Design] = {}
     for gradient in _GRADIENTS if thorough else _GRADIENTS[:2]:
-        places = tuple(place_steps(problem, terms, _losses_at(duty, problem, gradient), kinds).items())
+        places = tuple(place_steps(problem, terms, _losses_at(duty, problem, gradient), allowed).items())
         if places not in designs:
             steps = [fixed.get(node) or Step(node, kind == REDUCE, first_year[node]) for node, kind in places]
             designs[places] = _judge(problem, terms, steps)
@@ -121,8 +152,10 @@ def _judge(problem: Problem, terms: Terms, steps: Sequence[Step]) -> _Design:
 def _with_step(plan: Plan, duty: Duty, problem: Problem, step: Step, valve_head_m: float | None) -> Plan:
     network, node = duty.network, int(problem.nodes[step.node])
     pipe, settings = network.plan.pipes[network.forest.feed[node]], network.settings
-    if pipe.end != network.node_ids[node]:
-        plan = plan.with_pipes(each.reversed() if each.id == pipe.id else each for each in plan.pipes)
+    pipe = pipe if pipe.end == network.node_ids[node] else pipe.reversed()
+    if (problem.options.year[problem.options.node == step.node] >= 0).all():
+        pipe = replace(pipe, existing=False, locked=False, roughness=None)
+    plan = plan.with_pipes(pipe if each.id == pipe.id else each for each in plan.pipes)
     setting_m = None
     if valve_head_m is not None:
         above_m = network.plant_level_m[problem.nodes[0]] - np.nan_to_num(network.level_m[network.forest.parent[node]])

@@ -4,12 +4,10 @@ A state is the lift of the zone at a node, and how far the static head lies belo
 the last valve on the way. Each place is taken in the year that asks most of it.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from reclaimed_planner.model.arrays import Floats, Ints
+from reclaimed_planner.model.arrays import Bools, Floats, Ints
 from reclaimed_planner.planning.sizing.problem import Problem
 from reclaimed_planner.planning.sizing.zoned import Terms
 
@@ -17,14 +15,14 @@ NOTHING, BOOST, REDUCE = range(3)
 _MOST_LIFTS, _MOST_DROPS = 300, 24
 
 
-def place_steps(problem: Problem, terms: Terms, loss_m: Floats, given: Mapping[int, int]) -> dict[int, int]:
-    """`BOOST` or `REDUCE` by node. `loss_m` is by node and year, and the nodes in `given` have no choice."""
-    return _Placing(problem, terms, loss_m, given).solve()
+def place_steps(problem: Problem, terms: Terms, loss_m: Floats, allowed: Bools) -> dict[int, int]:
+    """`BOOST` or `REDUCE` by node. `loss_m` is by node and year, and `allowed` by node and choice."""
+    return _Placing(problem, terms, loss_m, allowed).solve()
 
 
 class _Placing:
-    def __init__(self, problem: Problem, terms: Terms, loss_m: Floats, given: Mapping[int, int]) -> None:
-        self.problem, self.terms, self.given = problem, terms, given
+    def __init__(self, problem: Problem, terms: Terms, loss_m: Floats, allowed: Bools) -> None:
+        self.problem, self.terms, self.allowed = problem, terms, allowed
         self.need_m = np.full(len(problem.nodes), -np.inf)
         np.maximum.at(self.need_m, problem.points.node, problem.heads_needed(loss_m).max(axis=1))
         self.ceiling_m, lost_m = terms.ceiling_m.min(axis=1), problem.forest.sum_above(loss_m[:, -1])
@@ -63,10 +61,7 @@ class _Placing:
         return float(self.terms.boost_cost[node].sum() + self.terms.power_cost[node, -1])
 
     def _surcharges(self, node: int) -> Floats:
-        if node in self.given:
-            return np.where(np.arange(3) == self.given[node], 0.0, np.inf)
-        booster, valve = self.terms.step_cost[node]
-        return np.array([0.0, booster, valve if self.terms.has_level[node] else np.inf])
+        return np.where(self.allowed[node], np.append(0.0, self.terms.step_cost[node]), np.inf)
 
     def _choices(self, node: int, table: Floats) -> list[Floats]:
         """The least cost of the node's pipe and all beyond it, for each state at its top and each choice."""
