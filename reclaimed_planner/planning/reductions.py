@@ -3,9 +3,8 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from reclaimed_planner.geo.groups import connected_groups
 from reclaimed_planner.model.arrays import Bools, Floats, Ints
 from reclaimed_planner.planning.kernels.graph import make_graph, make_queue
 from reclaimed_planner.planning.kernels.spanning import find_detours
@@ -69,8 +68,7 @@ def _join_chains(problem: Problem) -> Problem:
     count, ends = len(problem.a), np.append(problem.a, problem.b)
     edge, passing = np.tile(np.arange(count), 2), ((_degrees(problem) == 2) & ~problem.terminal)[ends]
     pairs = edge[passing][np.argsort(ends[passing], kind="stable")]
-    links = coo_array((np.ones(len(pairs) // 2), (pairs[::2], pairs[1::2])), shape=(count, count))
-    chain = connected_components(links, directed=False)[1]
+    chain = connected_groups(count, pairs[::2], pairs[1::2])
     order = np.argsort(chain[edge[~passing]], kind="stable")
     chains, stops = chain[edge[~passing]][order][::2], ends[~passing][order]
     number = np.full(count, _DROPPED)  # a ring with no stop on it leads nowhere
