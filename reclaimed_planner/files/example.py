@@ -30,6 +30,7 @@ def example_city() -> Project:
         water=folder / "water.csv",
         settings=folder / "settings.toml",
         title="Five areas",
+        summary=False,
     ).project
 
 

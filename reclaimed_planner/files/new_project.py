@@ -45,6 +45,7 @@ def build_project(
     settings: str | Path | None = None,
     crs: str | None = None,
     title: str = "",
+    summary: bool = True,
     progress: Progress = ignore_progress,
 ) -> Imported:
     """Read the files, or raise an `InputError` that lists the problems of them all. `terrain` may be several tiles."""
@@ -72,6 +73,9 @@ def build_project(
             ground = rasters.read_terrain(tiles, around_project(project, frame.likely), stated, findings)
             project = replace(project, terrain=ground)
         _cross_check(project, tables, settings_name, findings)
+    if not summary:
+        findings.raise_problems()
+        return Imported(project, tuple(dict.fromkeys(findings.notes)))
     return summed_up(project, findings, part_of(progress, 0.7, 1))
 
 

@@ -49,6 +49,7 @@ def measured_import(folder, side):
 
 
 def test_import_is_quick_and_grows_linearly(tmp_path):
+    measured_import(tmp_path / "warm", 8)  # the first start reads the libraries from disk
     tiny, quarter, half, whole = (np.array(measured_import(tmp_path / str(n), n)) for n in (8, 128, 181, 256))
     assert whole[0] >= 130_000
     assert whole[1] <= 20

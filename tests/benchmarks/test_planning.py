@@ -70,6 +70,9 @@ def test_sizing(make, pipes, seeds, most_gap, most_s):
     gaps, times = [], []
     for seed in range(seeds):
         project = make(seed, pipes)
+        share = min(1000 / pipes, 1) ** 1.5  # or the widest pipe could not carry it all
+        customers = tuple(replace(each, demand_m3d=each.demand_m3d * share) for each in project.customers)
+        project = replace(project, customers=customers)
         start = time.perf_counter()
         score = score_plan(project, size_pipes(project, project.plan()))
         times.append(time.perf_counter() - start)
