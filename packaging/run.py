@@ -98,6 +98,7 @@ def install(*extras: str) -> None:
     options = ["--quiet", "--disable-pip-version-check", "--constraint", str(CONSTRAINTS), "--editable", project]
     if call(PYTHON, "-m", "pip", "install", *options, cwd=ROOT):
         sys.exit("The install failed; pip's message is above. Run this command again to retry.")
+    call(PYTHON, "-m", "compileall", "-q", ROOT / "reclaimed_planner")  # pip leaves this out of an editable install
     for mark in marks:
         mark.write_text(pins)
 

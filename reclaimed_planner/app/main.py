@@ -9,10 +9,11 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from reclaimed_planner.app.features import FEATURES
-from reclaimed_planner.app.features.opening import open_example, open_path
+from reclaimed_planner.app.features.opening import open_path, plan_example
 from reclaimed_planner.app.features.recovering import offer_recovery, offer_recovery_when_idle
 from reclaimed_planner.app.theme import apply_theme, chosen_theme
 from reclaimed_planner.app.window import APP_NAME, Window
+from reclaimed_planner.files.example import example_city
 from reclaimed_planner.files.resources import resource_path
 
 
@@ -23,9 +24,12 @@ def run(project_path: Path | None = None, *, example: bool = False) -> int:
     sys.setswitchinterval(0.0005)  # after each call into Qt, the window waits this long for background work to yield
     window = make_window(QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, APP_NAME, APP_NAME))
     window.faults.catch_all()
-    if project_path is None and example:
-        open_example(window)
+    if example := example and project_path is None:
+        window.document.open(example_city())
     window.show()
+    if example:
+        application.processEvents()  # the city is drawn before the planning methods' imports compete with it
+        plan_example(window)
     if project_path is not None:
         QTimer.singleShot(0, window, lambda: open_path(window, project_path))
     offer = offer_recovery if project_path is None else offer_recovery_when_idle

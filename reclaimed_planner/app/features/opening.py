@@ -23,7 +23,12 @@ _RECENT_MENU = "&File/Open &recent"
 
 def open_example(window: Window) -> None:
     """The city shows at once, and its plans follow."""
-    city, document = example_city(), window.document
+    window.document.open(example_city())
+    plan_example(window)
+
+
+def plan_example(window: Window) -> None:
+    city, document = window.document.project, window.document
 
     def work(progress: Progress) -> list[Scored]:
         planned = add_example_plans(city, progress)
@@ -34,7 +39,6 @@ def open_example(window: Window) -> None:
         document.remember(scores)
         document.amend(lambda project: replace(project, plans=plans + project.plans), show_plan=plans[0].name)
 
-    document.open(city)
     window.jobs.start("Planning the example", work, add_plans)
 
 
