@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -34,3 +35,11 @@ def example():
     from reclaimed_planner.files.example import example_project
 
     return example_project()
+
+
+@pytest.fixture
+def ctrl_c():
+    """Presses it. A process started in the background ignores that signal until told otherwise."""
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda: signal.raise_signal(signal.SIGINT)
+    signal.signal(signal.SIGINT, usual)

@@ -1,5 +1,4 @@
 import json
-import signal
 import subprocess
 import sys
 from dataclasses import replace
@@ -88,11 +87,11 @@ def test_a_study_is_saved_listed_run_again_and_reported(run):
     assert run("study", "siting", "p.gpkg")[0] == 2
 
 
-def test_ctrl_c_keeps_the_best_so_far(run, monkeypatch):
+def test_ctrl_c_keeps_the_best_so_far(run, monkeypatch, ctrl_c):
     def interrupted(inputs, progress):
         def press(done, doing):
             if doing == "Near":
-                signal.raise_signal(signal.SIGINT)
+                ctrl_c()
             progress(done, doing)
 
         return tiny.solve(inputs, press)
