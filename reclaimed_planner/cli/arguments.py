@@ -113,7 +113,7 @@ def _report(parser: ArgumentParser) -> None:
     _add_project(parser)
     parser.add_argument("out", type=Path, metavar="OUT", help="a .pdf, .html or .xlsx file")
     parser.add_argument("--plan", nargs="+", action="extend", default=[], metavar="NAME", help="default: all")
-    parser.add_argument("--base", metavar="NAME", help="the plan that ratios refer to; default: the first")
+    parser.add_argument("--base", metavar="NAME", help="the plan that ratios refer to; default: the first feasible")
 
 
 def _study(parser: ArgumentParser) -> None:
@@ -136,7 +136,7 @@ def _study(parser: ArgumentParser) -> None:
     parser.add_argument("--list-inputs", action="store_true", help="list the inputs that can be swept")
     meaning = "take the best answer so far after this many seconds; in a sweep, for each value"
     parser.add_argument("--time-limit", type=float, metavar="S", help=meaning)
-    parser.add_argument("--project", type=Path, metavar="PROJECT", help="save the study in this project")
+    parser.add_argument("--project", type=Path, metavar="PROJECT", help="save the study and its answer in this project")
     parser.add_argument("--name", help="the study's name; a study of this name in PROJECT is replaced")
     parser.add_argument("--report", type=Path, metavar="OUT", help="write the study as .pdf, .html or .xlsx")
     parser.add_argument("--picture", type=Path, metavar="OUT", help="draw the result or the sweep as .png or .svg")

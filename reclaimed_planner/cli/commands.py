@@ -26,7 +26,7 @@ from reclaimed_planner.reports.export import REPORT_FORMATS, write_report
 from reclaimed_planner.reports.summary import headline
 from reclaimed_planner.scoring.comparison import compare_plans
 from reclaimed_planner.scoring.score import Score, evaluate_plan, score_plan
-from reclaimed_planner.studies.cache import known_result
+from reclaimed_planner.studies.saved import run_pending, saved_result
 
 
 def _window(arguments: Namespace) -> int:
@@ -101,12 +101,16 @@ def _report(arguments: Namespace) -> int:
     project = load_project(arguments.project)
     comparison = None
     with progress_bar() as progress:
-        if project.plans or arguments.plan or arguments.base or not project.studies:
-            comparison = compare_plans(project, arguments.plan, base=arguments.base, progress=part_of(progress, 0, 0.3))
+        for name in filter(None, [*arguments.plan, arguments.base]):
+            project.plan(name)  # now, so that a slip in a name does not cost a long run
+        project = run_pending(project, part_of(progress, 0, 0.1))
+        if project.plans or not project.studies:
+            comparing = part_of(progress, 0.1, 0.3)
+            comparison = compare_plans(project, arguments.plan, base=arguments.base, progress=comparing)
         write_report(comparison or project, arguments.out, progress=part_of(progress, 0.3, 1))
     print(*([headline(comparison)] if comparison else []), f"Wrote {arguments.out}.", sep="\n")
     infeasible = [score.plan.name for score in comparison.scores if not score.feasible] if comparison else []
-    infeasible += [study.name for study in project.studies if not ((known := known_result(study)) and known.feasible)]
+    infeasible += [study.name for study in project.studies if not ((known := saved_result(study)) and known.feasible)]
     for name in infeasible:
         warn(f"{name} is not feasible; the report lists its problems.")
     return int(bool(infeasible))

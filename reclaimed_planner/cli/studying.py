@@ -19,9 +19,9 @@ from reclaimed_planner.model.study_edits import put_study
 from reclaimed_planner.model.words import listed
 from reclaimed_planner.reports.content import Column, plain, shortened
 from reclaimed_planner.reports.export import MAP_FORMATS, REPORT_FORMATS, export_study_picture, write_report
-from reclaimed_planner.reports.study_content import cost_text, figure_table, proof_text, result_tables, verdict
-from reclaimed_planner.studies.cache import remember_result
+from reclaimed_planner.reports.study_content import figure_table, proof_text, result_tables, sweep_table, verdict
 from reclaimed_planner.studies.kind import StudyResult, inputs_of, kind_of, run_study
+from reclaimed_planner.studies.saved import same_inputs, with_result, with_sweep
 from reclaimed_planner.studies.schema import unit_text
 from reclaimed_planner.studies.sweep import Sweep, Variation, spaced, sweep_inputs, sweep_study
 
@@ -47,17 +47,16 @@ def study_command(arguments: Namespace) -> int:
                 answer = run_study(study, time_limit_s=arguments.time_limit, progress=search)
         if arguments.picture:
             export_study_picture(study, answer, arguments.picture, project=project)
-        if arguments.report and isinstance(answer, StudyResult) and answer.status != "stopped":
-            remember_result(study, answer)
-            alone = replace(project, title=project.title or study.name, plans=(), studies=(study,))
+        if arguments.report and (isinstance(answer, Sweep) or answer.status != "stopped"):
+            alone = replace(project, title=project.title or study.name, plans=(), studies=(_answered(study, answer),))
             write_report(alone, arguments.report, progress=progress)
     if arguments.project:
-        study = _keep(study, arguments.project, may_replace=arguments.name is not None)
+        study = _keep(study, answer, arguments.project, may_replace=arguments.name is not None)
     record = sweep_record(answer) if isinstance(answer, Sweep) else study_record(study, answer)
     if arguments.json:
         print_json(record)
     else:
-        _print_sweep(answer) if isinstance(answer, Sweep) else _print_result(study, answer)
+        _print_columns(sweep_table(answer).columns) if isinstance(answer, Sweep) else _print_result(study, answer)
         if arguments.project:
             print(f"\nSaved {study.name} in {arguments.project}.")
     return int(not record["feasible"])
@@ -72,8 +71,6 @@ def _check_options(arguments: Namespace) -> None:
     for option in ("template", "list_inputs"):
         if running and getattr(arguments, option):
             raise InputError(f"--{option} runs nothing, so it cannot go with --{running[0]}.".replace("_", "-"))
-    if arguments.sweep and arguments.report:
-        raise InputError("--report cannot go with --sweep. --picture draws a sweep, and --json lists it.")
     if arguments.name is not None and not arguments.name.strip():
         raise InputError("A study needs a name.")
     for path, formats in ((arguments.report, REPORT_FORMATS), (arguments.picture, MAP_FORMATS)):
@@ -146,13 +143,20 @@ def _variation(text: str) -> Variation:
     return Variation(name.removesuffix("*").strip(), steps, scale=name.endswith("*"))
 
 
-def _keep(study: Study, path: Path, *, may_replace: bool) -> Study:
+def _answered(study: Study, answer: Sweep | StudyResult) -> Study:
+    if isinstance(answer, Sweep):
+        return with_sweep(study, answer)
+    return study if answer.status == "stopped" else with_result(study, answer)
+
+
+def _keep(study: Study, answer: Sweep | StudyResult, path: Path, *, may_replace: bool) -> Study:
     """The file is read again, since another program may have changed it during the run."""
     project, origin = open_project(path)
-    taken = {each.name for each in project.studies if replace(each, name=study.name) != study}
+    taken = {each.name for each in project.studies if not same_inputs(each, study)}
     if study.name in taken and not may_replace:
         study = replace(study, name=next(name for n in count(2) if (name := f"{study.name} {n}") not in taken))
-    save_over(put_study(project, study), origin)
+    old = next((each for each in project.studies if each.name == study.name and each.kind == study.kind), study)
+    save_over(put_study(project, _answered(replace(old, inputs_json=study.inputs_json), answer)), origin)
     return study
 
 
@@ -175,22 +179,6 @@ def _print_result(study: Study, result: StudyResult) -> None:
             print(f"\nAlso in --json and --report: {'; '.join(left_out)}.")
     if result.notes:
         print("", *map(plain, result.notes), sep="\n")
-
-
-def _print_sweep(sweep: Sweep) -> None:
-    points = sweep.points
-    values = [
-        Column(heading, [f"{point.values[place]:,.10g}" for point in points], decimals=0)
-        for place, heading in enumerate(sweep.headings)
-    ]
-    _print_columns(
-        (
-            *values,
-            Column("Cost", [cost_text(point.cost) for point in points], sweep.cost_unit, decimals=0),
-            Column("Status", [point.status for point in points]),
-            Column("Decision", [point.decision or next(iter(point.causes), "") for point in points]),
-        )
-    )
 
 
 def _print_columns(columns: tuple[Column, ...]) -> None:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 Cells = dict[str, Any]
@@ -16,6 +16,9 @@ class Study:
     name: str
     kind: str
     inputs_json: str = "{}"
+    result_json: str = field(default="", repr=False, metadata={"dispensable": True})
+    """The last result and, below, the last sweep. They may rest on other inputs, so only `studies.saved` reads them."""
+    sweep_json: str = field(default="", repr=False, metadata={"dispensable": True})
 
     @classmethod
     def of(cls, name: str, kind: str, cells: Mapping[str, Any]) -> Self:

@@ -18,6 +18,7 @@ from reclaimed_planner.scoring.comparison import Comparison, compare_plans, comp
 from reclaimed_planner.scoring.difference import find_differences
 from reclaimed_planner.scoring.score import Score, verify_score
 from reclaimed_planner.studies.kind import StudyResult
+from reclaimed_planner.studies.saved import run_pending
 from reclaimed_planner.studies.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ MAP_FORMATS: Mapping[str, str] = {".png": "PNG image", ".svg": "SVG drawing"}
 def write_report(comparison: Comparison | Project, path: str | Path, *, progress: Progress = ignore_progress) -> None:
     """Write a .pdf, .html or .xlsx report on the plans compared, or on all of a project's, and on its studies.
 
-    EPANET first checks any plan that it has not yet checked, and any study that has not been run is run.
+    EPANET first checks any plan that it has not yet checked, and any study with no saved result is run.
     """
     write = _writer(format_of(path, REPORT_FORMATS))
     with replacing(path) as draft:
@@ -38,10 +39,12 @@ def write_report(comparison: Comparison | Project, path: str | Path, *, progress
         from reclaimed_planner.reports.studies import study_sections
 
         if isinstance(comparison, Project) and comparison.studies and not comparison.plans:
-            report = compose_study_report(comparison, study_sections(comparison, part_of(progress, 0, 0.3)))
+            report = compose_study_report(
+                comparison, study_sections(run_pending(comparison, part_of(progress, 0, 0.3)))
+            )
         else:
             checked = _checked(comparison, part_of(progress, 0, 0.15))
-            report = compose_report(checked, study_sections(checked.project, part_of(progress, 0.15, 0.3)))
+            report = compose_report(checked, study_sections(run_pending(checked.project, part_of(progress, 0.15, 0.3))))
         write(report, draft, part_of(progress, 0.3, 1))
 
 

@@ -7,7 +7,6 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from reclaimed_planner.model.errors import InputError
-from reclaimed_planner.model.progress import Progress, part_of
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.model.study import Study
 from reclaimed_planner.reports.content import Block, KeyFigures, Paragraph, Picture, Section, Table, shortened
@@ -17,25 +16,26 @@ from reclaimed_planner.reports.study_content import (
     input_tables,
     proof_text,
     result_tables,
+    sweep_table,
     verdict,
 )
 from reclaimed_planner.reports.study_pictures import draw_study, page_figure
 from reclaimed_planner.reports.study_pictures.style import PictureStyle
-from reclaimed_planner.studies.cache import result_of
+from reclaimed_planner.reports.study_pictures.sweep import draw_sweep
 from reclaimed_planner.studies.kind import KINDS, StudyResult, inputs_of, kind_of
+from reclaimed_planner.studies.saved import saved_result, saved_sweep
 from reclaimed_planner.studies.schema import unit_text
+from reclaimed_planner.studies.sweep import Sweep
 
 _MOST_FAULTS = 12
 
 
-def study_sections(project: Project, progress: Progress) -> tuple[Section, ...]:
-    """Solves each study whose result is not yet known."""
+def study_sections(project: Project) -> tuple[Section, ...]:
+    """From the results that the studies carry. `run_pending` gives one to each that is valid."""
     sections = []
     for number, study in enumerate(project.studies, start=1):
-        part = part_of(progress, (number - 1) / len(project.studies), number / len(project.studies))
-        part(0, f"Running {study.name}")
         try:
-            blocks = list(_blocks(project, study, result_of(study, progress=part)))
+            blocks = list(_blocks(project, study))
         except InputError as error:
             blocks = list(_refusal(error))
         blocks = [_on_sheet(block, number) if isinstance(block, Table) else block for block in blocks]
@@ -44,8 +44,8 @@ def study_sections(project: Project, progress: Progress) -> tuple[Section, ...]:
     return tuple(sections)
 
 
-def _blocks(project: Project, study: Study, result: StudyResult) -> Iterator[Block]:
-    inputs = inputs_of(study)
+def _blocks(project: Project, study: Study) -> Iterator[Block]:
+    inputs, result = inputs_of(study), saved_result(study) or StudyResult(status="stopped")
     unit = unit_text(kind_of(study.kind).cost_unit, inputs)
     yield Paragraph(verdict(result, unit), "lead")
     yield from (Paragraph(cause, "warning") for cause in result.causes)
@@ -58,6 +58,9 @@ def _blocks(project: Project, study: Study, result: StudyResult) -> Iterator[Blo
         tables.insert(0, figures)
     for table in tables:
         yield table if result.feasible else replace(table, note=f"This does not meet the limits. {table.note}".strip())
+    if sweep := saved_sweep(study):
+        yield Picture(f"{study.name}. The cost and the decision at each value swept.", partial(_draw_sweep, sweep))
+        yield sweep_table(sweep)
     yield from input_tables(inputs)
 
 
@@ -76,4 +79,10 @@ def _on_sheet(table: Table, number: int) -> Table:
 def _draw(project: Project, study: Study, result: StudyResult) -> Figure:
     figure = page_figure()
     draw_study(figure, study, result, PictureStyle.light(project))
+    return figure
+
+
+def _draw_sweep(sweep: Sweep) -> Figure:
+    figure = page_figure(height=3.6)
+    draw_sweep(figure, sweep, PictureStyle.light())
     return figure

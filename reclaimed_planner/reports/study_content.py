@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from reclaimed_planner.reports.content import Cell, Column, Table
+from reclaimed_planner.reports.content import Cell, Column, Table, Tone
 from reclaimed_planner.studies import schema
 from reclaimed_planner.studies.kind import StudyResult
+from reclaimed_planner.studies.sweep import Sweep
 
 _MOST_ROWS, _SAMPLE_ROWS, _LONGEST_VALUE = 200, 12, 30
 _PROVED = 1e-6
@@ -16,8 +17,7 @@ _PROVED = 1e-6
 def cost_text(cost: float | None, unit: str = "") -> str:
     if cost is None:
         return "–"
-    decimals = 0 if abs(cost) >= 1e6 else 2 if abs(cost) >= 10 or cost == 0 else 4
-    return f"{cost:z,.{decimals}f} {unit}".strip()
+    return f"{cost:z,.{_cost_decimals(cost)}f} {unit}".strip()
 
 
 def proof_text(result: StudyResult) -> str:
@@ -52,6 +52,21 @@ def result_tables(result: StudyResult, inputs: Any) -> Iterator[Table]:
             yield Table(table.label, _without_blanks(columns), table.note, most_printed=_printed(rows))
 
 
+def sweep_table(sweep: Sweep) -> Table:
+    points, costs = sweep.points, [point.cost for point in sweep.points]
+    values = ([point.values[place] for point in points] for place in range(len(sweep.headings)))
+    columns = (
+        *(_swept_column(heading, cells) for heading, cells in zip(sweep.headings, values, strict=True)),
+        Column("Cost", costs, sweep.cost_unit, _cost_decimals(min((abs(cost) for cost in costs if cost), default=0))),
+        Column("Standing", [proof_text(point.result) if point.result else "Invalid input" for point in points]),
+        Column("Decision, or why there is none", [point.decision or " ".join(point.causes) for point in points]),
+    )
+    cut = f" It was stopped after {len(points):,} of {len(sweep.variations[0].values):,} values."
+    note = f"The study solved at each value, with all other inputs as entered.{cut if sweep.stopped else ''}"
+    tones: list[Tone] = ["plain" if point.feasible else "bad" for point in points]
+    return Table("Sweep", columns, note, tones, most_printed=_printed(points))
+
+
 def input_tables(inputs: Any) -> Iterator[Table]:
     """With the defaults filled in, and at least six digits of each figure."""
     declared = schema.columns_of(type(inputs))
@@ -67,6 +82,17 @@ def input_tables(inputs: Any) -> Iterator[Table]:
             given = _without_blanks(_columns(table.columns, rows, inputs, rounded=False))
             title = f"Input: {table.label[:1].lower()}{table.label[1:]}"
             yield Table(title, given, table.note, most_printed=_printed(rows))
+
+
+def _cost_decimals(cost: float) -> int:
+    return 0 if abs(cost) >= 1e6 else 2 if abs(cost) >= 10 or cost == 0 else 4
+
+
+def _swept_column(heading: str, values: Sequence[float]) -> Column:
+    """A third of a range has no end of decimals, and five digits are enough."""
+    if (decimals := _decimals_needed(values, digits=5)) is None:
+        return Column(heading, values, row_decimals=[None] * len(values))
+    return Column(heading, values, decimals=decimals)
 
 
 def _columns(declared: Sequence[schema.Column], rows: Sequence[Any], inputs: Any, *, rounded: bool) -> list[Column]:
@@ -105,12 +131,12 @@ def _cell(column: schema.Column, value: Any) -> Cell:
     return cell
 
 
-def _decimals_needed(cells: Sequence[Cell]) -> int | None:
+def _decimals_needed(cells: Sequence[Cell], digits: int = 6) -> int | None:
     """`None` where an exponent reads better."""
     numbers = [cell for cell in cells if isinstance(cell, float)]
     if any(abs(number) >= 1e12 for number in numbers):
         return None
-    return next((n for n in range(9) if all(math.isclose(round(v, n), v, rel_tol=1e-6) for v in numbers)), None)
+    return next((n for n in range(9) if all(math.isclose(round(v, n), v, rel_tol=0.1**digits) for v in numbers)), None)
 
 
 def _without_blanks(columns: Sequence[Column]) -> tuple[Column, ...]:

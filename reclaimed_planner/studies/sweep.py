@@ -1,7 +1,7 @@
 """One study solved again and again while one input, or several in step, runs over a range."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import MISSING, dataclass
 from difflib import get_close_matches
 from typing import Any, Literal
@@ -126,19 +126,14 @@ def sweep_study(
 
     Infeasible and invalid points are kept. When the progress raises `Cancelled`, the finished points are returned.
     """
-    inputs = _chosen(study, variations)
+    _chosen(study, variations)
     watch = Watch(progress, None)
     points: list[SweepPoint] = []
     steps = list(zip(*(variation.values for variation in variations), strict=True))
-    for done, values in enumerate(steps):
-        cells = study.cells
-        for chosen, variation, value in zip(inputs, variations, values, strict=True):
-            _vary(cells, chosen, value, variation.scale)
+    for done, (values, each) in enumerate(zip(steps, varied(study, variations, steps), strict=True)):
         part = part_of(watch.relay, done / len(steps), (done + 1) / len(steps))
         try:
-            point = _solve(
-                Study.of(study.name, study.kind, cells), values, time_limit_s, part, f"Value {done + 1} of {len(steps)}"
-            )
+            point = _solve(each, values, time_limit_s, part, f"Value {done + 1} of {len(steps)}")
         except Cancelled:
             if not points:
                 raise
@@ -147,10 +142,24 @@ def sweep_study(
         points.append(point)
     if not points:
         raise Cancelled
-    kind = kind_of(study.kind)
+    return sweep_of(study, variations, points)
+
+
+def varied(study: Study, variations: Sequence[Variation], steps: Iterable[Sequence[float]]) -> Iterator[Study]:
+    """The study at each step, which has a value for each variation."""
+    inputs = _chosen(study, variations)
+    for values in steps:
+        cells = study.cells
+        for chosen, variation, value in zip(inputs, variations, values, strict=True):
+            _vary(cells, chosen, value, variation.scale)
+        yield Study.of(study.name, study.kind, cells)
+
+
+def sweep_of(study: Study, variations: Sequence[Variation], points: Sequence[SweepPoint]) -> Sweep:
+    kind, inputs = kind_of(study.kind), _chosen(study, variations)
     headings = (_heading(chosen, variation) for chosen, variation in zip(inputs, variations, strict=True))
     unit = typed_unit(kind.cost_unit, kind.inputs, study.cells.get(SETTINGS, {}))
-    return Sweep(tuple(variations), tuple(headings), unit, tuple(points), watch.cancelled)
+    return Sweep(tuple(variations), tuple(headings), unit, tuple(points), len(points) < len(variations[0].values))
 
 
 def _solve(study: Study, values: Sequence[float], limit_s: float | None, progress: Progress, doing: str) -> SweepPoint:

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
@@ -13,8 +14,10 @@ from reclaimed_planner.app.panels.start import StartPage
 from reclaimed_planner.app.studies import desk as desk_module
 from reclaimed_planner.app.studies.sheets import VALUE
 from reclaimed_planner.app.theme import apply_theme
+from reclaimed_planner.files.project_file import open_project
 from reclaimed_planner.files.study.file import example_study, read_study
 from reclaimed_planner.model.edits import change_settings
+from reclaimed_planner.model.progress import Cancelled
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.studies.kind import KINDS, inputs_of, run_study
 
@@ -316,7 +319,7 @@ def test_cancel_stops_a_run_and_an_edit_outdates_one(analyst, user, monkeypatch)
     analyst.set("Cost of lift", "3")
     released.append(True)
     user.wait()
-    assert space.headline.text() == "The inputs have changed"
+    assert space.headline.text() == "Not run yet"
     analyst.undo()
     assert "6,530.00" in space.headline.text()
 
@@ -343,9 +346,66 @@ def test_a_sweep_shows_cost_and_decision_and_a_row_can_be_used(analyst, user):
     assert analyst.cells["settings"]["secondary_plant_cost"] == 4000
     assert "8,530.00" in space.headline.text()
     analyst.tab("Sweep")
+    assert page.grid.isVisible()  # its points do not rest on the value that it sets
+    analyst.set("Cost of lift", "3")
+    analyst.tab("Sweep")
     assert not page.grid.isVisible()
     analyst.undo()
     assert page.grid.isVisible()
+
+
+def test_the_result_and_the_sweep_are_there_after_reopening(analyst, user, new_window, tmp_path):
+    space = analyst.open("siting")
+    user.will_choose(path := tmp_path / "plants.gpkg")
+    user.press_tool("file.save")
+    user.wait()
+    analyst.run()
+    assert analyst.document.modified
+    analyst.tab("Sweep")
+    for field, text in ((space.sweep.line.last, "5000"), (space.sweep.count, "2")):
+        analyst.fill(field, text)
+    analyst.click(space.sweep.run_button)
+    user.wait()
+    user.press_tool("file.save")
+    user.wait()
+
+    user.window = new_window()
+    user.window.document.open(*open_project(path))
+    analyst = Analyst(user)
+    page = analyst.space.sweep
+    assert "6,530.00" in analyst.space.headline.text()
+    analyst.run()
+    assert not analyst.document.modified
+    analyst.tab("Sweep")
+    assert (page.line.last.text(), page.count.value(), len(page.grid.sheet.rows)) == ("5000", 2, 2)
+    analyst.click_row(page.grid, 1)
+    analyst.click(page.use_button)
+    user.wait()
+    assert "9,530.00" in analyst.space.headline.text()
+
+
+def test_a_spoilt_result_asks_for_a_run(analyst):
+    analyst.document.open(Project(studies=(replace(example_study("siting"), result_json="{", sweep_json="{"),)))
+    assert analyst.space.headline.text() == "The saved result cannot be read"
+    analyst.run()
+    assert "6,530.00" in analyst.space.headline.text()
+
+
+def test_a_cancelled_run_does_not_replace_a_better_result(analyst, user, monkeypatch):
+    def worse(study, progress):
+        with suppress(Cancelled):
+            while True:
+                progress(0.5, "Solving")
+                time.sleep(0.005)
+        return replace(run_study(study), status="feasible", cost=7000.0)
+
+    space = analyst.open("siting")
+    analyst.run()
+    monkeypatch.setattr(desk_module, "run_study", worse)
+    analyst.click(space.run_button)
+    analyst.click(space.cancel_button)
+    user.wait()
+    assert "6,530.00" in space.headline.text()
 
 
 def test_the_suggested_range_is_that_of_the_study_in_view(analyst):

@@ -7,6 +7,8 @@ import pytest
 
 from reclaimed_planner import Project, load_project, save_project, write_study
 from reclaimed_planner.cli import main
+from reclaimed_planner.studies import saved
+from reclaimed_planner.studies.saved import saved_result, saved_sweep
 from tests.studies import tiny
 
 
@@ -85,6 +87,19 @@ def test_a_study_is_saved_listed_run_again_and_reported(run):
     assert load_project("p.gpkg").study("good").cells["settings"] == {"demand": 500}
     assert run("report", "p.gpkg", "r.xlsx")[0] == 1
     assert run("study", "siting", "p.gpkg")[0] == 2
+
+
+def test_a_saved_result_and_sweep_are_reported_without_solving_again(run, monkeypatch, tmp_path):
+    save_project(Project(), "p.gpkg")
+    run("study", "tiny", "good.toml", "--project", "p.gpkg")
+    run("study", "tiny", "good.toml", "--project", "p.gpkg", "--sweep", "demand=100,300", "--report", "first.html")
+    (study,) = load_project("p.gpkg").studies
+    assert (saved_result(study).cost, [point.cost for point in saved_sweep(study).points]) == (100, [200, None])
+    monkeypatch.setattr(saved, "run_study", None)
+    assert run("report", "p.gpkg", "again.html")[0] == 0
+    for name in ("first.html", "again.html"):
+        page = (tmp_path / name).read_text(encoding="utf-8")
+        assert ("Cost: 100.00 USD." in page, "No well gives 300" in page, page.count("<img")) == (True, True, 2)
 
 
 def test_ctrl_c_keeps_the_best_so_far(run, monkeypatch, ctrl_c):

@@ -13,6 +13,7 @@ import pytest
 from reclaimed_planner.files.project_file import FORMAT_VERSION, load_project, save_project
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.settings import list_settings
+from reclaimed_planner.studies.saved import saved_result, saved_sweep, with_result
 from tests.files.formats.write import invented_project
 
 FOLDER = Path(__file__).with_name("formats")
@@ -66,7 +67,8 @@ def test_version_1_opens_whole():
     assert (project.existing, empty.pipes, empty.regulators) == (plan.pipes[:1], (), ())
     assert project.existing_regulators == plan.regulators[1:]
     assert values(project.studies, "name kind cells") == [
-        ("立地", "siting", {"settings": {"money": "円"}, "districts": [{"id": "北区", "sewage": "?"}]})
+        ("立地", "siting", {"settings": {"money": "円"}, "districts": [{"id": "北区", "sewage": "?"}]}),
+        ("Spoilt", "process", {}),
     ]
 
     settings = project.settings
@@ -89,6 +91,24 @@ def test_version_1_opens_whole():
         (160, 99, None, None, ""),
     ]
     assert settings.assignment == {"北区": "浄水場"}
+
+
+def test_version_1_keeps_its_studies_answers():
+    studies = load_project(FOLDER / "version-1-studies.gpkg").studies
+    results = [saved_result(study) for study in studies]
+    assert [each.cost for each in results] == pytest.approx([6530, 11721.72, 290400, 1967.8125, 1034.55], abs=0.005)
+    for study, result in zip(studies, results, strict=True):
+        then, now = (json.loads(each.result_json) for each in (study, with_result(study, result)))
+        assert then["figures"].items() <= now["figures"].items()
+        for name, rows in then["tables"].items():
+            assert all(old.items() <= new.items() for old, new in zip(rows, now["tables"][name], strict=True))
+    points = saved_sweep(studies[0]).points
+    assert values(points, "values status") == [
+        ((-1, 1), "invalid"),
+        ((2000, 1), "optimal"),
+        ((4000, 0.1), "infeasible"),
+    ]
+    assert (points[1].cost, points[1].decision) == (pytest.approx(6530), results[0].decision)
 
 
 def test_every_version_has_a_fixture_and_a_test():

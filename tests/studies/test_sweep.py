@@ -4,7 +4,6 @@ import pytest
 
 from reclaimed_planner import Cancelled, InputError, Variation, run_study, sweep_inputs, sweep_study
 from reclaimed_planner.planning import watch
-from reclaimed_planner.studies.cache import known_result, result_of
 from reclaimed_planner.studies.sweep import spaced
 from tests.studies import tiny
 
@@ -89,11 +88,3 @@ def test_the_time_limit_gives_the_best_so_far_or_says_that_there_is_none(monkeyp
     monkeypatch.setattr(watch, "time", type("Clock", (), {"monotonic": count().__next__}))
     found = [run_study(tiny.wells(), time_limit_s=limit) for limit in (0.5, 1.5, 9)]
     assert [(each.status, each.cost) for each in found] == [("stopped", None), ("feasible", 150), ("optimal", 100)]
-
-
-def test_a_result_is_remembered_by_the_inputs_unless_it_was_cut_short():
-    with pytest.raises(Cancelled):
-        result_of(tiny.wells(), progress=cancel_at(2))
-    assert known_result(tiny.wells()) is None
-    assert result_of(tiny.wells()) is known_result(tiny.wells(name="renamed"))
-    assert known_result(tiny.wells(demand=51)) is None

@@ -6,7 +6,6 @@ from types import SimpleNamespace
 
 from reclaimed_planner.model.progress import Cancelled
 from reclaimed_planner.model.study import Study
-from reclaimed_planner.studies import cache
 from reclaimed_planner.studies.kind import KINDS, Kind, StudyResult
 from reclaimed_planner.studies.schema import Fault, column, table
 
@@ -39,7 +38,7 @@ def check(inputs):
         yield Fault("wells", len(inputs.wells) - 1, "shut", "one well must be open")
 
 
-def solve(inputs, progress):
+def solve(inputs, progress) -> Result:
     """It tries the wells in turn, so stopping it early can leave a dearer one."""
     able, status = [], "optimal"
     for done, well in enumerate(inputs.wells):
@@ -67,7 +66,6 @@ def register(monkeypatch):
     kind = Kind(Inputs, "{money}", check, solve)
     monkeypatch.setitem(sys.modules, "reclaimed_planner.studies.tiny", SimpleNamespace(KIND=kind))
     monkeypatch.setitem(sys.modules, "reclaimed_planner.reports.study_pictures.tiny", SimpleNamespace(draw=draw))
-    monkeypatch.setattr(cache, "_results", {})
 
 
 def wells(demand=50.0, name="wells", ids=("Deep", "Near")):

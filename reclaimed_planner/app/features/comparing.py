@@ -13,6 +13,7 @@ from reclaimed_planner.app.feature import ActionSpec, Feature, PanelSpec, Worksp
 from reclaimed_planner.app.features.saving import choose_file_to_write
 from reclaimed_planner.app.window import Window
 from reclaimed_planner.model.progress import Progress, part_of
+from reclaimed_planner.model.study import Study
 from reclaimed_planner.reports.export import (
     MAP_FORMATS,
     REPORT_FORMATS,
@@ -21,6 +22,7 @@ from reclaimed_planner.reports.export import (
     write_report,
 )
 from reclaimed_planner.scoring.comparison import compare_plans
+from reclaimed_planner.studies.saved import run_pending
 
 
 def _workspace(window: Window) -> QWidget:
@@ -40,14 +42,25 @@ def _export_report(window: Window) -> None:
     if window.document.path and not project.title:
         project = replace(project, title=window.document.title)
 
-    def write(path: Path, progress: Progress) -> None:
-        if not has_plans:
-            write_report(replace(project, plans=()), path, progress=progress)
-            return
-        comparison = compare_plans(project, names, base=base, progress=part_of(progress, 0, 0.15))
-        write_report(comparison, path, progress=part_of(progress, 0.15, 1))
+    ran: list[Study] = []
 
-    _export(window, "the report", f"{window.document.title} report", REPORT_FORMATS, write)
+    def write(path: Path, progress: Progress) -> None:
+        solved = run_pending(project, part_of(progress, 0, 0.1))
+        ran.extend(study for study in solved.studies if study not in project.studies)
+        if not has_plans:
+            write_report(replace(solved, plans=()), path, progress=part_of(progress, 0.1, 1))
+            return
+        comparison = compare_plans(solved, names, base=base, progress=part_of(progress, 0.1, 0.2))
+        write_report(comparison, path, progress=part_of(progress, 0.2, 1))
+
+    def keep_results() -> None:
+        """So that the window shows the answers that were reported."""
+        from reclaimed_planner.app.studies.keeping import keep_answer
+
+        for study in ran:
+            keep_answer(window.document, study, result_json=study.result_json)
+
+    _export(window, "the report", f"{window.document.title} report", REPORT_FORMATS, write, keep_results)
 
 
 def _export_map(window: Window) -> None:
@@ -69,9 +82,15 @@ def _export_map(window: Window) -> None:
 
 
 def _export(
-    window: Window, what: str, name: str, formats: Mapping[str, str], write: Callable[[Path, Progress], None]
+    window: Window,
+    what: str,
+    name: str,
+    formats: Mapping[str, str],
+    write: Callable[[Path, Progress], None],
+    then: Callable[[], None] = lambda: None,
 ) -> None:
     def finish(path: Path) -> None:
+        then()
         window.status.say(f"Exported {what} to {path}.")
         window.status.offer_to_open(path)
 

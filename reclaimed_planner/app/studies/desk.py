@@ -1,5 +1,6 @@
 """Which study is being looked at, and what has been worked out for it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -10,15 +11,16 @@ from PySide6.QtCore import QObject, Signal
 
 from reclaimed_planner.app.document import Change
 from reclaimed_planner.app.jobs import Job
+from reclaimed_planner.app.studies.keeping import keep_answer
 from reclaimed_planner.app.window import Window
 from reclaimed_planner.model.progress import Progress
 from reclaimed_planner.model.study import Study
 from reclaimed_planner.model.study_edits import put_study
-from reclaimed_planner.studies.cache import remember_result
+from reclaimed_planner.reports.study_content import cost_text
 from reclaimed_planner.studies.kind import StudyResult, examine, inputs_of, kind_of, run_study
+from reclaimed_planner.studies.saved import last_run, same_inputs, with_result
 from reclaimed_planner.studies.schema import Fault, unit_text
 
-_MOST_KEPT = 40
 _Result = TypeVar("_Result")
 
 
@@ -32,25 +34,33 @@ class Outcome:
     def cost_text(self) -> str:
         if self.result.cost is None or not self.result.feasible:
             return ""
-        return f"{cost_figure(self.result.cost)} {unit_text(kind_of(self.study.kind).cost_unit, self.inputs)}".strip()
+        return cost_text(self.result.cost, unit_text(kind_of(self.study.kind).cost_unit, self.inputs))
 
 
-def cost_figure(cost: float) -> str:
-    return f"{cost:z,.{0 if abs(cost) >= 1e6 else 2 if abs(cost) >= 1 else 4}f}"
+def outcome_of(study: Study) -> Outcome | None:
+    """Only for the inputs as they stand."""
+    outcome = last_outcome(study)
+    return outcome if outcome and same_inputs(outcome.study, study) else None
 
 
-def essence(study: Study) -> Study:
-    """All that a result rests on. Results are kept under this, so none is ever shown for other inputs."""
-    return replace(study, name="")
+def last_outcome(study: Study) -> Outcome | None:
+    """Whatever the inputs were then."""
+    return _last_outcome(Study(study.name, study.kind, result_json=study.result_json))
+
+
+@lru_cache(maxsize=32)
+def _last_outcome(study: Study) -> Outcome | None:
+    run = last_run(study)
+    return run and Outcome(replace(run[0], name=study.name), inputs_of(run[0]), run[1])
+
+
+def as_typed(study: Study) -> Study:
+    return Study(study.name, study.kind, study.inputs_json)
 
 
 @lru_cache(maxsize=16)
 def faults_of(study: Study) -> tuple[Fault, ...]:
     return tuple(examine(study)[1])
-
-
-def _solve(study: Study, progress: Progress) -> Outcome:
-    return Outcome(study, inputs_of(study), run_study(study, progress=progress))
 
 
 class Desk(QObject):
@@ -63,7 +73,6 @@ class Desk(QObject):
         self.window, self.document = window, window.document
         self._studies = self.document.project.studies
         self.study: Study | None = next(iter(self._studies), None)
-        self._outcomes: dict[Study, Outcome] = {}
         self._job: Job | None = None
         self.document.changed.connect(self._follow)
         window.jobs.changed.connect(self.changed)
@@ -74,7 +83,7 @@ class Desk(QObject):
 
     @property
     def faults(self) -> tuple[Fault, ...]:
-        return faults_of(self.study) if self.study else ()
+        return faults_of(as_typed(self.study)) if self.study else ()
 
     @property
     def can_run(self) -> bool:
@@ -82,16 +91,7 @@ class Desk(QObject):
 
     @property
     def outcome(self) -> Outcome | None:
-        return self.outcome_of(self.study) if self.study else None
-
-    @property
-    def earlier(self) -> Outcome | None:
-        """The latest result of this study, whatever its inputs were then."""
-        wanted = self.study and (self.study.name, self.study.kind)
-        return next((o for o in reversed(self._outcomes.values()) if (o.study.name, o.study.kind) == wanted), None)
-
-    def outcome_of(self, study: Study) -> Outcome | None:
-        return self._outcomes.get(essence(study))
+        return outcome_of(self.study) if self.study else None
 
     def choose(self, name: str) -> None:
         self.study = self.document.project.study(name)
@@ -105,8 +105,10 @@ class Desk(QObject):
         self.document.edit(f"Add the study {name}", put_study(self.document.project, replace(study, name=name)))
 
     def edit(self, label: str, study: Study) -> None:
-        if study != self.study:
-            self.document.edit(label, put_study(self.document.project, study))
+        """Takes its inputs. What was worked out for the old ones stays, and shows again if they are typed back."""
+        if self.study and study.inputs_json != self.study.inputs_json:
+            edited = replace(self.study, inputs_json=study.inputs_json)
+            self.document.edit(label, put_study(self.document.project, edited))
 
     def start(self, label: str, work: Callable[[Progress], _Result], on_done: Callable[[_Result], None]) -> None:
         def with_pictures(progress: Progress) -> _Result:
@@ -119,35 +121,43 @@ class Desk(QObject):
 
     def run(self) -> None:
         if (study := self.study) and self.can_run:
-            self.start(f"Running {study.name}", partial(_solve, study), self._keep)
+            self.start(f"Running {study.name}", lambda tell: run_study(study, progress=tell), partial(self._end, study))
 
-    def take(self, result: StudyResult) -> None:
-        """A result that a sweep found for the inputs as they now stand."""
-        if study := self.study:
-            self._keep(Outcome(study, inputs_of(study), result))
+    def keep(self, study: Study, result: StudyResult) -> None:
+        keep_answer(self.document, study, result_json=with_result(study, result).result_json)
+        if self.study and same_inputs(self.study, study):
+            self.ran.emit()
+        elif not any(same_inputs(each, study) for each in self._studies):
+            self.window.status.say(f"{study.name} was changed during its run. Undo the change to see the result.")
 
     def cancel(self) -> None:
         if job := self.job:
             job.cancel()
             self.changed.emit()
 
-    def _keep(self, outcome: Outcome) -> None:
-        remember_result(outcome.study, outcome.result)  # so that a report gives the answer that was seen
-        others = [pair for pair in self._outcomes.items() if pair[0] != essence(outcome.study)]
-        self._outcomes = dict([*others[-_MOST_KEPT:], (essence(outcome.study), outcome)])
-        self.changed.emit()
-        if self.outcome is outcome:
-            self.ran.emit()
+    def _end(self, study: Study, result: StudyResult) -> None:
+        """A run that was cut short must not cost the planner a better answer."""
+        known, cut_short = outcome_of(study), result.status == "stopped" or bool(self._job and self._job.cancelled)
+        if known and cut_short and _cost_of(known.result) < _cost_of(result):
+            self.window.status.say(f"{study.name} keeps its earlier result, which is better than this run’s.")
+        else:
+            self.keep(study, result)
 
     def _follow(self, change: Change) -> None:
         """Turns to the study that an edit, an undo or a redo has touched."""
-        before, studies = self._studies, self.document.project.studies
-        self._studies = studies
+        before, studies = list(map(as_typed, self._studies)), self.document.project.studies
+        self._studies, named = studies, {each.name: each for each in studies}
         if change & Change.OPENED:
-            self._outcomes, self.study = {}, next(iter(studies), None)
-        elif touched := [each for each in studies if each not in before]:
+            self.study = next(iter(studies), None)
+        elif touched := [each for each in studies if as_typed(each) not in before]:
             self.study = touched[0]
-        elif self.study and self.study not in studies:
-            self.study = studies[min(before.index(self.study), len(studies) - 1)] if studies else None
+        elif self.study and self.study.name in named:
+            self.study = named[self.study.name]
+        elif self.study:
+            self.study = studies[min(before.index(as_typed(self.study)), len(studies) - 1)] if studies else None
         if change & Change.PROJECT:
             self.changed.emit()
+
+
+def _cost_of(result: StudyResult) -> float:
+    return result.cost if result.feasible and result.cost is not None else math.inf

@@ -5,7 +5,7 @@ from PySide6.QtGui import QAction, QIcon
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QToolButton, QTreeWidget, QTreeWidgetItem, QWidget
 
 from reclaimed_planner.app.studies.cells import Typed, add_row, delete_rows, enter, rows_of, table_of
-from reclaimed_planner.app.studies.desk import Desk
+from reclaimed_planner.app.studies.desk import Desk, as_typed
 from reclaimed_planner.app.studies.grid import Grid, wrapped_tip
 from reclaimed_planner.app.studies.sheets import VALUE, input_sheet
 from reclaimed_planner.app.theme import icon, verdict_colour
@@ -89,8 +89,9 @@ class InputsPage(QWidget):
         return self._tables[self.contents.place]
 
     def refresh(self) -> None:
-        if (study := self._desk.study) is None:
+        if self._desk.study is None:
             return
+        study = as_typed(self._desk.study)
         self.add.setIcon(icon("table-row-plus-after"))
         self.delete.setIcon(icon("table-row-remove"))
         faults, cells, place = self._desk.faults, study.cells, self._place_to_show(study)

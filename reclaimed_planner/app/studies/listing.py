@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QMenu, QStyledItemDelegate, QToolBar, Q
 
 from reclaimed_planner.app.panels.plans import PlanList
 from reclaimed_planner.app.studies import making
-from reclaimed_planner.app.studies.desk import Desk
+from reclaimed_planner.app.studies.desk import Desk, outcome_of
 from reclaimed_planner.app.studies.verdict import Verdict, verdict_on
 from reclaimed_planner.app.tables.model import Index
 from reclaimed_planner.app.theme import icon, verdict_colour
@@ -72,7 +72,7 @@ class Listing(QWidget):
             while self.list.topLevelItemCount() > len(studies):
                 self.list.takeTopLevelItem(len(studies))
             for place, study in enumerate(studies):
-                row, outcome = self.list.topLevelItem(place) or QTreeWidgetItem(self.list), desk.outcome_of(study)
+                row, outcome = self.list.topLevelItem(place) or QTreeWidgetItem(self.list), outcome_of(study)
                 verdict = verdict_on(outcome) if outcome else Verdict("Not run with these inputs")
                 row.setText(0, study.name)
                 row.setFlags(row.flags() | Qt.ItemFlag.ItemIsEditable)

@@ -9,6 +9,7 @@ from reclaimed_planner.app.studies.sheets import exact_text
 from reclaimed_planner.app.widgets import Chooser, plain_label, side_by_side, stack
 from reclaimed_planner.files.reading.cells import as_number
 from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.studies.schema import SETTINGS
 from reclaimed_planner.studies.sweep import SweepInput, Variation, spaced
 
 _EVERY_ROW = ", every row"
@@ -48,6 +49,19 @@ class RangeLine(QWidget):
         self._list_rows(name)
         if afresh or not (self.first.isModified() or self.last.isModified()):
             self._suggest_range()
+
+    def show_variation(self, variation: Variation) -> None:
+        name = variation.input.removeprefix(f"{SETTINGS}.")
+        if (swept := next((each for each in self._inputs if each.name == name), None)) is None:
+            return
+        whole = next(each for each in self._inputs if (each.table, each.column) == (swept.table, swept.column))
+        self.what.setCurrentIndex(self.what.findData(whole.name))
+        self._list_rows(name)
+        self.scale.setChecked(variation.scale)
+        for field, end in ((self.first, variation.values[0]), (self.last, variation.values[-1])):
+            field.setText(exact_text(end))
+            field.setModified(True)  # so that it stays, as a typed range does
+        self._show_unit()
 
     def variation(self, count: int) -> Variation:
         if (chosen := self.chosen) is None:

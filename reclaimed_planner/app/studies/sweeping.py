@@ -7,14 +7,17 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QPushButton, QSpinBox, QSplitter, QWidget
 
-from reclaimed_planner.app.studies.desk import Desk, cost_figure, essence
+from reclaimed_planner.app.studies.desk import Desk, as_typed
 from reclaimed_planner.app.studies.grid import Grid
+from reclaimed_planner.app.studies.keeping import keep_answer
 from reclaimed_planner.app.studies.picture import Picture
 from reclaimed_planner.app.studies.ranges import RangeLine
 from reclaimed_planner.app.studies.sheets import Cell, Sheet, exact_text, plain_cell
 from reclaimed_planner.app.widgets import Notice, plain_label, side_by_side, stack
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.study import Study
+from reclaimed_planner.reports.study_content import cost_text
+from reclaimed_planner.studies.saved import same_inputs, saved_sweep, with_sweep
 from reclaimed_planner.studies.sweep import MOST_VALUES, Sweep, SweepPoint, Variation, sweep_inputs, sweep_study
 
 _INVITATION = "Choose an input and a range, then press Sweep to see how the cost and the decision change."
@@ -26,7 +29,8 @@ class SweepPage(QWidget):
         super().__init__()
         self._desk = desk
         self._offered: Study | None = None
-        self._sweeps: list[tuple[Study, Sweep]] = []
+        self._in_full: tuple[SweepPoint, ...] = ()
+        """The latest sweep's points with their tables, which the project does not keep."""
         self._shown: Sweep | None = None
         self.line, self.second = RangeLine("Vary"), RangeLine("and")
         self.count, self.in_step = (
@@ -53,23 +57,19 @@ class SweepPage(QWidget):
         bar = side_by_side(*left, QWidget(), self.use_button, self.picture.save_button, stretch=len(left))
         stack(self, self.line, self.second, bar, self.notice, both, margin=6, spacing=5).setStretch(4, 1)
 
-    @property
-    def sweep(self) -> Sweep | None:
-        """The latest one that rests on the inputs as they stand."""
-        now = self._desk.study and essence(self._desk.study)
-        return next((sweep for study, sweep in reversed(self._sweeps) if essence(study) == now), None)
-
     def refresh(self) -> None:
         if (study := self._desk.study) is None or not self.isVisible():
             return
-        if study != self._offered:
+        sweep = saved_sweep(study)
+        if as_typed(study) != self._offered:
             is_another = self._offered is None or self._offered.name != study.name
-            self._offered, inputs = study, sweep_inputs(study)
+            self._offered, inputs = as_typed(study), sweep_inputs(study)
             self.notice.say()
             for line in (self.line, self.second):
                 line.offer(inputs, afresh=is_another)
+            if sweep and is_another:
+                self._show_range(sweep)
         self.run_button.setEnabled(self._desk.can_run)
-        sweep = self.sweep
         self.grid.setVisible(sweep is not None)
         if sweep is not self._shown:
             self._shown = sweep
@@ -80,10 +80,16 @@ class SweepPage(QWidget):
 
             self.picture.show_picture(sweep, f"{study.name} sweep", lambda fig, style: draw_sweep(fig, sweep, style))
         else:
-            self.picture.show_blank(_CHANGED if any(s.name == study.name for s, _ in self._sweeps) else _INVITATION)
+            self.picture.show_blank(_CHANGED if study.sweep_json else _INVITATION)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
+
+    def _show_range(self, sweep: Sweep) -> None:
+        self.count.setValue(len(sweep.variations[0].values))
+        self.in_step.setChecked(len(sweep.variations) > 1)
+        for line, variation in zip((self.line, self.second), sweep.variations, strict=False):
+            line.show_variation(variation)
 
     def _variations(self) -> list[Variation]:
         lines = (self.line, self.second) if self.in_step.isChecked() else (self.line,)
@@ -104,8 +110,8 @@ class SweepPage(QWidget):
         self._desk.start(f"Sweeping {study.name}", lambda tell: work(progress=tell), partial(self._keep, study))
 
     def _keep(self, study: Study, sweep: Sweep) -> None:
-        self._sweeps = [*self._sweeps[-9:], (study, sweep)]
-        self.refresh()
+        self._in_full = sweep.points
+        keep_answer(self._desk.document, study, sweep_json=with_sweep(study, sweep).sweep_json)
 
     def _point(self) -> SweepPoint | None:
         rows = self.grid.selected_rows()
@@ -117,8 +123,11 @@ class SweepPage(QWidget):
 
     def _use(self) -> None:
         if (study := self._desk.study) and (point := self._point()) and point.result:
-            self._desk.edit(f"Use a swept value in {study.name}", replace(point.study, name=study.name))
-            self._desk.take(point.result)
+            self._desk.edit(f"Use a swept value in {study.name}", point.study)
+            if result := next((each.result for each in self._in_full if same_inputs(each.study, point.study)), None):
+                self._desk.keep(point.study, result)
+            else:
+                self._desk.run()
 
 
 def _sheet(sweep: Sweep) -> Sheet:
@@ -127,7 +136,7 @@ def _sheet(sweep: Sweep) -> Sheet:
             Cell(f"{value:z,.6g}" if abs(value) < 1e5 else f"{value:,.0f}", exact_text(value), True)
             for value in point.values
         )
-        cost = Cell("–" if point.cost is None else cost_figure(point.cost), exact_text(point.cost), is_number=True)
+        cost = Cell(cost_text(point.cost), exact_text(point.cost), is_number=True)
         why = " ".join(point.causes)
         status = replace(plain_cell(point.status.capitalize()), fault="" if point.feasible else why or "No answer")
         return *values, cost, status, plain_cell(point.decision if point.feasible else why)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from textwrap import shorten
 
-from reclaimed_planner.app.studies.desk import Desk, Outcome
+from reclaimed_planner.app.studies.desk import Desk, Outcome, last_outcome
 from reclaimed_planner.model.words import counted
 
 _MOST_CAUSES, _MOST_LETTERS = 2, 240
@@ -49,7 +49,9 @@ def current_verdict(desk: Desk) -> Verdict:
     if faults := desk.faults:
         headline = f"The inputs have {counted(len(faults), 'problem')}"
         return Verdict(headline, "Click a problem, under the inputs, to go to its cell.", passes=False)
-    if earlier := desk.earlier:
+    if desk.study and (earlier := last_outcome(desk.study)):
         before = f"cost {earlier.cost_text}" if earlier.result.feasible else "gave no feasible answer"
         return Verdict("The inputs have changed", f"Run the study again. The last run, with other inputs, {before}.")
+    if desk.study and desk.study.result_json:
+        return Verdict("The saved result cannot be read", "The inputs are whole. Press Run to work it out again.")
     return Verdict("Not run yet", "Check the inputs, then press Run.")

@@ -20,6 +20,8 @@ class Column:
     """`str`, `float`, `int`, `bool`, or a `Mapping` of those, which is kept as JSON."""
     blank: Any = MISSING
     """What NULL means; `MISSING` if it is not allowed."""
+    dispensable: bool = False
+    """It can be worked out again, so a cell of the wrong type is read as blank."""
 
     @property
     def sql_type(self) -> str:
@@ -34,7 +36,7 @@ class Column:
 
     def loaded(self, cell: Any) -> Any:
         """Raises `ValueError` with the cause."""
-        if cell is None:
+        if cell is None or (self.dispensable and not isinstance(cell, self.kind)):
             if self.blank is MISSING:
                 raise ValueError("needs a value")
             return self.blank
@@ -52,7 +54,8 @@ def columns_of(record: type, leaving: set[str]) -> list[Column]:
             if kinds or not (kind in _SQL_TYPES or get_origin(kind) is Mapping):
                 raise TypeError(f"{record.__name__}.{field.name} has a type that no column can hold")
             blank = field.default if field.default_factory is MISSING else field.default_factory()
-            columns.append(Column(field.name, kind, None if NoneType in get_args(hint) else blank))
+            blank = None if NoneType in get_args(hint) else blank
+            columns.append(Column(field.name, kind, blank, **field.metadata))
     return columns
 
 

@@ -16,9 +16,9 @@ from reclaimed_planner.studies.kind import StudyResult, inputs_of
 _DEFAULTS = RLock()  # Matplotlib's defaults are shared by all threads
 
 
-def page_figure() -> Figure:
+def page_figure(height: float = 5.4) -> Figure:
     """A little wider than a page's text, so that lettering made for the screen prints at the size of the tables."""
-    return Figure((8.6, 5.4))
+    return Figure((8.6, height))
 
 
 def draw_study(figure: Figure, study: Study, result: StudyResult, style: PictureStyle) -> None:

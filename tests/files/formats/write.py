@@ -1,6 +1,7 @@
 """Writes the fixture of the current format version: `python tests/files/formats/write.py`.
 
 The fixture of a released version is never written again. The project is invented, and uses every field.
+A second project holds the five example studies with their results, and a sweep.
 """
 
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 from shapely import LineString, MultiPolygon, box
 
 from reclaimed_planner.files.project_file import FORMAT_VERSION, save_project
+from reclaimed_planner.files.study.file import example_study
 from reclaimed_planner.model import settings
 from reclaimed_planner.model.catalogue import PipeSize
 from reclaimed_planner.model.plan import Pipe, Plan, Regulator, Route
@@ -17,6 +19,9 @@ from reclaimed_planner.model.roads import Roads
 from reclaimed_planner.model.sites import Area, Customer, Plant
 from reclaimed_planner.model.study import Study
 from reclaimed_planner.model.terrain import Terrain
+from reclaimed_planner.studies.kind import KINDS
+from reclaimed_planner.studies.saved import run_pending, with_sweep
+from reclaimed_planner.studies.sweep import Variation, sweep_study
 
 
 def invented_project():
@@ -72,11 +77,19 @@ def invented_project():
         existing_regulators=regulators[1:],
         studies=(
             Study.of("立地", "siting", {"settings": {"money": "円"}, "districts": [{"id": "北区", "sewage": "?"}]}),
+            Study("Spoilt", "process", "{}", '{"status": "opt', "[]"),
         ),
     )
 
 
+def solved_examples():
+    siting, *others = map(example_study, KINDS)
+    variations = [Variation("secondary_plant_cost", [-1, 2000, 4000]), Variation("districts.sewage", [1, 1, 0.1], True)]
+    return run_pending(Project(studies=(with_sweep(siting, sweep_study(siting, variations)), *others)))
+
+
 if __name__ == "__main__":
-    path = Path(__file__).with_name(f"version-{FORMAT_VERSION}.gpkg")
-    path.unlink(missing_ok=True)
-    save_project(invented_project(), path)
+    for suffix, project in (("", invented_project()), ("-studies", solved_examples())):
+        path = Path(__file__).with_name(f"version-{FORMAT_VERSION}{suffix}.gpkg")
+        path.unlink(missing_ok=True)
+        save_project(project, path)
