@@ -103,6 +103,7 @@ def _report(arguments: Namespace) -> int:
     with progress_bar() as progress:
         for name in filter(None, [*arguments.plan, arguments.base]):
             project.plan(name)  # now, so that a slip in a name does not cost a long run
+        project = replace(project, title=project.title or arguments.project.stem)
         project = run_pending(project, part_of(progress, 0, 0.1))
         if project.plans or not project.studies:
             comparing = part_of(progress, 0.1, 0.3)

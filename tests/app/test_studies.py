@@ -430,6 +430,33 @@ def test_sites_from_the_areas_become_plants_in_one_step(analyst, user, example):
     assert analyst.document.project.plants == example.plants
 
 
+def test_adopting_sites_asks_before_it_changes_a_plants_capacity(analyst, user, example):
+    space = analyst.open(project=example)
+    analyst.click(space.welcome.from_areas["allocation"])
+    user.wait()
+    analyst.run()
+    for answer in ("Cancel", "&Change"):
+        assert analyst.document.project.plants == example.plants
+        analyst.click(space.link)
+        assert f"W1: from {example.plants[0].capacity_m3d:,.0f} m³/d to 13,212 m³/d" in user.message().text()
+        analyst.click(next(button for button in user.message().buttons() if button.text() == answer))
+    assert analyst.document.project.plants[0].capacity_m3d == 13212
+
+
+def test_a_cancelled_sweep_keeps_the_values_that_were_finished(analyst, user, qtbot):
+    space = analyst.open("process")
+    analyst.tab("Sweep")
+    analyst.fill(space.sweep.count, "1000")
+    analyst.click(space.sweep.run_button)
+    qtbot.waitUntil(lambda: space.desk.job.done > 0.005, timeout=30_000)
+    analyst.click(space.cancel_button)
+    user.wait()
+    rows = space.sweep.grid.sheet.rows
+    assert 5 <= len(rows) < 1000
+    assert {row[2].text for row in rows} == {"Optimal"}
+    assert space.sweep.picture.canvas.figure.axes[0].get_title("left").startswith(f"Stopped after {len(rows)} of")
+
+
 def test_a_treatment_result_sets_a_production_cost_at_an_exchange_rate(analyst, example):
     space = analyst.open("treatment", project=change_settings(example, {"economics.currency": "USD"}))
     analyst.set("Fixed raw reservoir", "0")

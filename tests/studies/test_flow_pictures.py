@@ -1,16 +1,19 @@
 """The siting, allocation and process pictures."""
 
+import math
 from itertools import combinations
 
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.patches import FancyArrowPatch
 from matplotlib.text import Annotation
 
 from reclaimed_planner.model.study import Study
 from reclaimed_planner.reports.study_pictures import draw_study
 from reclaimed_planner.reports.study_pictures.style import PictureStyle
 from reclaimed_planner.studies.kind import run_study
+from reclaimed_planner.studies.linking import study_from_project
 from tests.studies.allocation_cases import basin_cells
 from tests.studies.siting_cases import example_cells
 
@@ -30,6 +33,18 @@ def test_labels_are_shown_and_never_overlap(kind, cells, shown):
     labels = [label for label in figure.findobj(Annotation) if label.get_visible()]
     assert shown <= {label.get_text() for label in labels}
     assert not any(a.overlaps(b) for a, b in combinations([label.get_window_extent() for label in labels], 2))
+
+
+def test_no_label_hides_an_arrowhead_on_a_map(example):
+    study, figure = study_from_project(example, "allocation"), Figure((8, 7))
+    draw_study(figure, study, run_study(study), PictureStyle.light())
+    FigureCanvasAgg(figure).draw()
+    boxes = [label.get_window_extent() for label in figure.findobj(Annotation) if label.get_visible()]
+    outlines = (each.get_transform().transform(each.get_path().vertices) for each in figure.findobj(FancyArrowPatch))
+    plants = figure.axes[0].transData.transform([(row["x"], row["y"]) for row in study.cells["plants"]])
+    tips = [xy for outline in outlines for xy in outline if any(math.dist(xy, plant) < 30 for plant in plants)]
+    assert (len(boxes), len(tips) >= 15) == (12, True)
+    assert [point for point in tips if any(box.contains(*point) for box in boxes)] == []
 
 
 @pytest.mark.parametrize("size", [(8.6, 5.4), (12, 4), (5, 7)])

@@ -7,8 +7,10 @@ import pytest
 from scipy.optimize import linprog
 
 from reclaimed_planner.model.errors import InputError
+from reclaimed_planner.model.progress import Cancelled
 from tests.studies.allocation_cases import works_cells
 from tests.studies.siting_cases import example_cells, run_cells
+from tests.studies.test_sweep import cancel_at
 
 
 def works(unit=(), **settings):
@@ -54,6 +56,17 @@ def test_a_range_from_design_flow_and_concentration():
     unit = run_cells("process", works(design(10))).units[1]
     assert (unit.least_load, unit.most_load) == (40 * 110, 60 * 90)
     assert not unit.used or 4400 - 1e-6 <= unit.entering <= 5400 + 1e-6
+
+
+def test_cancel_gives_nothing_at_first_and_then_the_best_so_far_with_an_honest_gap():
+    cells, calls = works_cells(0, 40), []
+    best = run_cells("process", cells, progress=lambda *_: calls.append(1))
+    with pytest.raises(Cancelled):
+        run_cells("process", cells, progress=cancel_at(1))
+    cut = run_cells("process", cells, progress=cancel_at(len(calls) // 2))
+    assert (cut.status, cut.notes[0][:24]) == ("feasible", "The search was cancelled")
+    assert cut.cost * (1 - cut.gap) <= best.cost <= cut.cost * (1 + 1e-9)
+    assert cut.outlet_load <= cells["settings"]["outlet_limit"] + 1e-6
 
 
 def test_recycling_loads_a_unit_above_the_inlet():

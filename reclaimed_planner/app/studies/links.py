@@ -5,13 +5,14 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit,
 
 from reclaimed_planner.app.document import Document
 from reclaimed_planner.app.entry import decimal_mark
-from reclaimed_planner.app.messages import show_error
+from reclaimed_planner.app.messages import choose, show_error
 from reclaimed_planner.app.studies.desk import Desk, Outcome
 from reclaimed_planner.app.widgets import Chooser, Notice, plain_label
 from reclaimed_planner.files.reading.cells import as_number
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.project import Project
-from reclaimed_planner.model.words import listed
+from reclaimed_planner.model.sites import Plant
+from reclaimed_planner.model.words import counted, listed
 
 _ADOPT = ("Make these sites plants", "Add the chosen sites to the map as plants, in one step that can be undone")
 _PRICE = ("Set a plant’s production cost…", "Give one of the project’s plants this cost of water")
@@ -51,9 +52,31 @@ class LinkButton(QPushButton):
         except InputError as error:
             show_error(window, "The sites were not made plants.", error)
             return
-        if changed := [plant.id for plant in project.plants if plant not in before.plants]:
-            window.document.edit(f"Make plants of the sites of {outcome.study.name}", project)
-            window.status.say(f"Now on the map as plants: {listed(changed)}.")
+        old = {plant.id: plant for plant in before.plants}
+        added = [plant.id for plant in project.plants if plant.id not in old]
+        resized = [plant for plant in project.plants if old.get(plant.id, plant) != plant]
+        news = [f"Now on the map as plants: {listed(added)}."] if added else []
+        news += [f"New capacity: {listed([plant.id for plant in resized])}."] if resized else []
+
+        def adopt() -> None:
+            now = window.document.project  # a plan may have been finished while the question stood
+            window.document.edit(
+                f"Make plants of the sites of {outcome.study.name}", adopt_sites(now, outcome.study, outcome.result)
+            )
+            window.status.say(" ".join(news))
+
+        def capacity(plant: Plant) -> str:
+            return (
+                "no limit" if plant.capacity_m3d is None else window.document.units.text("demand", plant.capacity_m3d)
+            )
+
+        if resized:
+            lines = [f"{plant.id}: from {capacity(old[plant.id])} to {capacity(plant)}" for plant in resized]
+            lines += [f"{plant}: a new plant" for plant in added]
+            question = f"Change the capacity of {counted(len(resized), 'plant')} that the project already has?"
+            choose(window, question, lines, {"&Change": adopt})
+        elif added:
+            adopt()
         else:
             window.status.say("These sites are plants already.")
 

@@ -90,7 +90,8 @@ def _upright(title: str, columns: Sequence[Column], values: Sequence[Cell], word
         (plain_cell(each.label), value, plain_cell(each.unit.format_map(words)), plain_cell(each.note, muted=True))
         for each, value in zip(columns, values, strict=True)
     )
-    return Sheet((title, "Value", "Unit", "Note"), rows)
+    width = 4 if any(each.note for each in columns) else 3
+    return Sheet((title, "Value", "Unit", "Note")[:width], tuple(row[:width] for row in rows))
 
 
 def _choices(column: Column, cells: Cells) -> tuple[str, ...]:

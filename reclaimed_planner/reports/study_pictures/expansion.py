@@ -1,6 +1,7 @@
 """A building timeline, and the river's flow and BOD against their limits."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,8 +25,10 @@ def draw(figure: Figure, inputs: ExpansionInputs, result: ExpansionResult, style
     halves = figure.add_gridspec(1, 2, width_ratios=[1.2, 1])
     left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     _timeline(left.subplots(), inputs, result, style, lines=int((figure.get_figheight() - 1.1) / _LINE_INCHES))
-    kinds = [Patch(color=style.colour(index), label=kind.capitalize()) for kind, index in _COLOURS.items()]
-    idle = Patch(color=style.tint(style.muted, 0.3), label="Idle")
+    kinds = [
+        Patch(color=style.tint(style.colour(index), 0.6), label=kind.capitalize()) for kind, index in _COLOURS.items()
+    ]
+    idle = Patch(color=style.tint(style.muted, 0.3), label="Faint: idle")
     left.legend(handles=[*kinds, idle], loc="outside lower center", ncols=4, columnspacing=1, handlelength=1)
     flow, bod = right.subplots(2, sharex=True)
     keys = _river(flow, bod, inputs, result, style)
@@ -84,19 +87,27 @@ def _river(
     def grid(name: str) -> Floats:
         return np.array([getattr(reach, name) for reach in result.river], dtype=float).reshape(stages, zones)
 
-    places, keys = np.arange(zones), []
+    places, edges, keys = np.arange(zones), np.arange(zones + 1) - 0.5, []
     named = np.linspace(0, stages - 1, min(stages, _MOST_STAGES_NAMED)).round()
     for k, stage in enumerate(inputs.stages):
-        colour = style.tint(style.colour(5), 0.35 + 0.65 * (k + 1) / stages) if k < stages - 1 else style.ink
-        look = {"color": colour, "marker": "os^Dv"[k % 5], "ms": 4 if zones <= 12 else 0, "lw": 1.3}
-        look["drawstyle"] = "steps-mid"  # a sloping line would seem to cross the limit of a zone that it keeps
+        colour = style.tint(style.colour(5), 0.45 + 0.55 * (k + 1) / stages) if k < stages - 1 else style.ink
+        look: dict[str, Any] = {"color": colour, "marker": "os^Dv"[k % 5], "ms": 4 if zones <= 12 else 0}
         for axes, name in ((flow, "below_intake"), (bod, "bod")):
-            (line,) = axes.plot(places, grid(name)[k], label=f"Stage {_short(stage.id, 9)}", **look)  # type: ignore[arg-type]
-        keys += [line] if k in named else []
-    for axes, name in ((flow, "maintenance_flow"), (bod, "bod_standard")):
+            # A sloping line would seem to cross the limit of a zone that it keeps. Stages may share a level.
+            axes.stairs(grid(name)[k], edges, baseline=None, color=colour, lw=1.3, zorder=2)
+            axes.plot(places + 0.7 * ((k + 0.5) / stages - 0.5), grid(name)[k], ls="", **look)
+        keys += [Line2D([], [], lw=1.3, label=f"Stage {_short(stage.id, 9)}", **look)] if k in named else []
+    for axes, name, limited in ((flow, "maintenance_flow", "below_intake"), (bod, "bod_standard", "bod")):
         for limits in {tuple(np.nan_to_num(each, nan=-1)): each for each in grid(name)}.values():
-            axes.hlines(limits, places - 0.4, places + 0.4, color=style.limit, lw=1.6, zorder=1)
-        axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
+            axes.hlines(limits, edges[:-1], edges[1:], color=style.tint(style.limit, 0.7), lw=3.2, zorder=1)
+        levels = np.append(grid(name), grid(limited))
+        least, most = (np.nanmin(levels), np.nanmax(levels)) if np.isfinite(levels).any() else (0, 0)
+        room = 0.25 * (most - least or most or 1)
+        top = most + room
+        beyond = (0, grid(name).min(axis=0)) if axes is flow else (grid(name).max(axis=0), top)
+        low, high = np.broadcast_arrays(*beyond)
+        axes.bar(places, high - low, 1, low, color=style.tint(style.limit, 0.1), zorder=0)
+        axes.set_ylim(max(least - room, 0), top)
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axes.grid(axis="y")
     flow.set_title("Flow below the intake, and its minimum", loc="left")
@@ -107,4 +118,4 @@ def _river(
     names = [_short(inputs.zones[place].id, 12) for place in shown]
     slanted = len(names) * max(map(len, names)) > 30
     bod.set_xticks(shown, names, rotation=35 * slanted, ha="right" if slanted else "center", rotation_mode="anchor")
-    return [*keys, Line2D([], [], color=style.limit, lw=1.6, label="Limit")]
+    return [*keys, Line2D([], [], color=style.tint(style.limit, 0.7), lw=3.2, label="Limit")]

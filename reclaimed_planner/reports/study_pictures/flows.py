@@ -12,9 +12,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
-from reclaimed_planner.model.arrays import XY, Floats
+from reclaimed_planner.model.arrays import XY
 from reclaimed_planner.reports.map_style import round_step
-from reclaimed_planner.reports.study_pictures.flow_labels import AROUND, LEFT, ON, RIGHT, Labels
+from reclaimed_planner.reports.study_pictures.flow_labels import AROUND, LEFT, RIGHT, Labels
 from reclaimed_planner.reports.study_pictures.style import PictureStyle
 
 _MOST_FIGURES = 14
@@ -85,10 +85,11 @@ def draw_map(
         arrow.set(color=link.colour, linewidth=0, alpha=0.85, zorder=2, in_layout=False)
         axes.add_artist(arrow)
         control = (start + end) / 2 + link.bend * (end - start)[::-1] * (1, -1)
-        along = [_xy((1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end) for t in (0.5, 0.35, 0.65)]
-        points = np.vstack([points, along])
-        if len(drawn) <= _MOST_FIGURES:
-            labels.add(figure_of(link.volume), along, ON + AROUND[:2], 4, fontsize=7.5, style="italic")
+        t = np.linspace(0, 1, 21)[:, None]
+        curve = (1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end
+        points = np.vstack([points, curve])
+        text = figure_of(link.volume) if len(drawn) <= _MOST_FIGURES else ""
+        labels.add_line(curve, width, link.colour, text, (0.5, 0.4, 0.6, 0.3, 0.7))
     margin = 0.06 * float(np.ptp(points, axis=0).max()) or 1.0
     axes.update_datalim([points.min(axis=0) - margin, points.max(axis=0) + margin])
     axes.set_aspect("equal", adjustable="datalim")
@@ -135,9 +136,9 @@ def draw_schematic(
         curve = np.column_stack([x0 + (x1 - x0) * t, y0 + (y1 - y0) * t * t * (3 - 2 * t)])
         width = 1.5 * _width(link, widest, rows)
         axes.plot(*curve.T, color=link.colour, lw=width, alpha=0.7, solid_capstyle="butt", zorder=2)
-        if len(links) <= 2 * _MOST_FIGURES:
-            steps = (10, 14, 18, 24) if x0 == 0 else (20, 14) if x1 < last else (33, 29, 25, 21)
-            labels.add(figure_of(link.volume), [_xy(curve[step]) for step in steps], ON, fontsize=7.5, style="italic")
+        shares = (0.25, 0.35, 0.15, 0.45, 0.6) if x0 == 0 else (0.5, 0.35) if x1 < last else (0.82, 0.72, 0.62, 0.52)
+        text = figure_of(link.volume) if len(links) <= 2 * _MOST_FIGURES else ""
+        labels.add_line(curve, width, link.colour, text, shares)
     axes.set(xlim=(-0.22 * last, 1.32 * last), ylim=(1.02, -0.04))
     axes.set_axis_off()
 
@@ -151,7 +152,3 @@ def add_key(figure: Figure, symbols: Sequence[Symbol], waters: Mapping[str, str]
 
 def _width(link: Link, widest: float, places: int) -> float:
     return 0.6 + (6.0 if places <= 20 else 3.5) * link.volume / widest
-
-
-def _xy(point: Floats) -> XY:
-    return float(point[0]), float(point[1])

@@ -11,7 +11,7 @@ from matplotlib.patches import FancyArrowPatch, Rectangle
 from matplotlib.path import Path
 
 from reclaimed_planner.model.arrays import XY, Floats
-from reclaimed_planner.reports.study_pictures.flow_labels import ON, Labels
+from reclaimed_planner.reports.study_pictures.flow_labels import Labels
 from reclaimed_planner.reports.study_pictures.flows import figure_of
 from reclaimed_planner.reports.study_pictures.style import PictureStyle
 from reclaimed_planner.studies.process.checks import steps_from_inlet
@@ -110,14 +110,13 @@ def _draw_arcs(
         arrow = FancyArrowPatch(path=Path(curve), arrowstyle="-|>", mutation_scale=7 + width, joinstyle="miter")
         arrow.set(color=colour if arc.load else style.tint(style.ink, 0.35), linewidth=width if arc.load else 0.7)
         axes.add_artist(arrow)
-        if arc.load:
-            along = [(x, y) for x, y in curve[(np.array([0.5, 0.35, 0.65]) * len(curve)).astype(int)].tolist()]
-            labels.add(figure_of(arc.load), along, ((0, 1), (0, -1), *ON), width / 2 + 2)
+        text = figure_of(arc.load) if arc.load else ""
+        labels.add_line(curve, width, colour, text, (0.5, 0.4, 0.6, 0.3, 0.7))
 
 
 def _curve(corners: list[XY], *, forward: bool) -> Floats:
     """Level at every corner. Recycling turns back at its two ends."""
-    t, pieces = np.linspace(0, 1, 9)[:, None], []
+    t, pieces = np.linspace(0, 1, 21)[:, None], []
     for k, (start, end) in enumerate(zip(np.array(corners), np.array(corners[1:]), strict=False)):
         out = back = np.array([(end[0] - start[0]) / 2, 0])
         if not forward and k in (0, len(corners) - 2):

@@ -59,7 +59,7 @@ def _draw_maps(figure: Figure, inputs: SitingInputs, result: SitingResult, style
     if inputs.outfall_x is not None and inputs.outfall_y is not None:
         at[_OUTFALL] = inputs.outfall_x, inputs.outfall_y
     width, height = np.ptp(list(at.values()), axis=0)
-    is_strip = width > 2.2 * height
+    is_strip = width * figure.get_figheight() > height * figure.get_figwidth()  # whichever draws the maps larger
     collection, supply = figure.subplots(*((2, 1) if is_strip else (1, 2)))
     for axes, title, role in ((collection, "Sewage and discharge", "district"), (supply, "Reclaimed water", "user")):
         plants = [(each.grade, each.district) for each in result.plants if role == "user" or each.grade == "secondary"]

@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import Formatter
 
 from reclaimed_planner.model.project import Project
 from reclaimed_planner.reports.fonts import lettering
@@ -86,6 +87,19 @@ class PictureStyle:
         for layer in (areas, roads):
             axes.add_collection(layer, autolim=False)
         return True
+
+
+class GroupedTicks(Formatter):
+    """With thousands separators, and as many decimals on every tick as any of them needs."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        step = min(np.abs(np.diff(values)), default=1)
+        needed = (n for n in range(10) if np.allclose(np.round(values, n), values, rtol=0, atol=step / 1000))
+        decimals = next(needed, None)
+        return [f"{x:z.6g}" if decimals is None or abs(x) >= 1e12 else f"{x:z,.{decimals}f}" for x in values]
 
 
 def letter_figure(figure: Figure) -> None:

@@ -5,11 +5,10 @@ import textwrap
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from reclaimed_planner.reports.content import shortened
 from reclaimed_planner.reports.study_pictures import styled
-from reclaimed_planner.reports.study_pictures.style import PictureStyle
+from reclaimed_planner.reports.study_pictures.style import GroupedTicks, PictureStyle
 from reclaimed_planner.studies.sweep import Sweep, SweepPoint
 
 _MARKERS = "osD^vP*h"
@@ -32,8 +31,9 @@ def draw_sweep(figure: Figure, sweep: Sweep, style: PictureStyle) -> None:
         axes.set_xlabel(_axis_title(sweep))
         axes.set_ylabel(f"Cost ({shortened(sweep.cost_unit, 40)})" if sweep.cost_unit else "Cost")
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 12):z,.12g}"))
+            axis.set_major_formatter(GroupedTicks())
         axes.grid(axis="y")
+        axes.margins(y=0.1)
         if sweep.stopped:
             axes.set_title(f"Stopped after {len(points)} of {len(sweep.variations[0].values)} values", loc="left")
         lines = axes.get_lines()[1:]
@@ -65,11 +65,12 @@ def _mark_decisions(axes: Axes, points: list[SweepPoint], style: PictureStyle) -
 
 
 def _mark_failures(axes: Axes, points: list[SweepPoint], style: PictureStyle) -> None:
-    """They have no cost, so they stand on the axis."""
+    """They have no cost, so each is a line from top to bottom with its mark on the axis."""
     for status, (marker, label) in _NO_ANSWER.items():
         if x := [point.values[0] for point in points if point.status == status]:
             colour = style.limit if status == "infeasible" else style.muted
             place = axes.get_xaxis_transform()
+            axes.vlines(x, 0, 1, color=style.tint(colour, 0.35), linestyle=":", transform=place, zorder=1)
             axes.plot(x, [0] * len(x), marker, color=colour, markersize=8, transform=place, clip_on=False, gid=label)
 
 

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from reclaimed_planner.reports.fonts import lettering
-from reclaimed_planner.reports.study_pictures.style import PictureStyle
+from reclaimed_planner.reports.study_pictures.style import GroupedTicks, PictureStyle
 from reclaimed_planner.studies.treatment.inputs import TreatmentInputs
 from reclaimed_planner.studies.treatment.results import Peak, TreatmentResult
 from reclaimed_planner.studies.treatment.train import days_of
@@ -75,6 +75,7 @@ def _cost_by_size(axes: Axes, inputs: TreatmentInputs, result: TreatmentResult, 
     low, high = axes.get_ylim()
     axes.set(xlabel="Raw reservoir (1000 m³)", ylabel=f"million {inputs.currency}/year")
     axes.set_ylim(low, high + 0.3 * (high - low))
+    axes.yaxis.set_major_formatter(GroupedTicks())
     axes.set_title("Cost against reservoir size", loc="left", size=9)
     axes.grid(axis="y")
     axes.legend(loc="upper left")
