@@ -70,19 +70,19 @@ def test_bad_combinations_are_refused(run, arguments, cause):
 
 
 @pytest.mark.parametrize(("when", "status", "kept"), [("best", 0, ["Old", "Plan 1"]), ("", 130, ["Old"])])
-def test_ctrl_c_saves_the_best_plan_if_there_is_one(run, monkeypatch, when, status, kept):
+def test_ctrl_c_saves_the_best_plan_if_there_is_one(run, monkeypatch, ctrl_c, when, status, kept):
     def pressed(project, *, progress, **options):
         def watch(done, doing):
             if when in doing.lower() and not presses:
-                presses.append(signal.raise_signal(signal.SIGINT))
+                presses.append(ctrl_c())
             progress(done, doing)
 
         return make_plan(project, progress=watch, **options)
 
-    presses, usual = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    presses = []
     monkeypatch.setattr(searching, "make_plan", pressed)
     ended, _, err = run("plan", "town.gpkg")
-    assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert (ended, names()) == (status, kept)
     assert "stopped" in err.lower()
 

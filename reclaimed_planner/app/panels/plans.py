@@ -1,8 +1,8 @@
 """The list of plans, each with its cost and whether it keeps the limits."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QAbstractItemModel, QEvent, QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QAbstractItemModel, QEvent, QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import (
     QFrame,
@@ -24,25 +24,27 @@ from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.plan import Plan
 
 
-class NameEditor(QStyledItemDelegate):
-    def __init__(self, panel: "PlansPanel") -> None:
-        super().__init__(panel)
-        self._panel = panel
+class _NameEditor(QStyledItemDelegate):
+    renamed = Signal(str, str)
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
-        if isinstance(editor, QLineEdit) and not editor.isModified():  # a score may arrive during the typing
+        if isinstance(editor, QLineEdit) and not editor.isModified():  # a score or result may arrive during the typing
             super().setEditorData(editor, index)
 
     def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
-        if isinstance(editor, QLineEdit):
-            self._panel.rename(index.data(), editor.text().strip())
+        if isinstance(editor, QLineEdit) and (name := editor.text().strip()) != index.data():
+            self.renamed.emit(index.data(), name)
 
 
-class PlanList(QTreeWidget):
-    """Delete acts on the plan, and not on what is selected on the map."""
+class NameList(QTreeWidget):
+    """Of plans or studies. Delete acts on the row, and not on what is selected on the map."""
 
-    def __init__(self) -> None:
+    def __init__(self, rename: Callable[[str, str], None]) -> None:
+        """`rename` takes the old name and the new."""
         super().__init__(columnCount=2)
+        editor = _NameEditor(self)
+        editor.renamed.connect(rename)
+        self.setItemDelegateForColumn(0, editor)
         self.delete: QAction | None = None
         self.setRootIsDecorated(False)
         self.setHeaderHidden(True)
@@ -83,8 +85,7 @@ class PlansPanel(Panel):
     def __init__(self, document: Document, actions: Sequence[QAction]) -> None:
         """The last action deletes a plan."""
         super().__init__(document)
-        self.list, self.buttons, self.notice = PlanList(), QToolBar(), Notice()
-        self.list.setItemDelegateForColumn(0, NameEditor(self))
+        self.list, self.buttons, self.notice = NameList(self.rename), QToolBar(), Notice()
         self.list.currentItemChanged.connect(lambda row: document.show_plan(row.text(0)) if row else None)
         self.list.addActions(actions)
         self.list.delete = actions[-1]
@@ -97,10 +98,7 @@ class PlansPanel(Panel):
 
     def rename(self, old: str, new: str) -> None:
         try:
-            if new != old:
-                self.document.edit(
-                    f"Rename {old} to {new}", rename_plan(self.document.project, old, new), show_plan=new
-                )
+            self.document.edit(f"Rename {old} to {new}", rename_plan(self.document.project, old, new), show_plan=new)
         except InputError as error:
             self.notice.say(str(error))
 

@@ -3,12 +3,11 @@
 import html
 from typing import Any, cast
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QObject, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter
 from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
-    QFrame,
     QLineEdit,
     QMenu,
     QStyleOptionViewItem,
@@ -19,7 +18,7 @@ from PySide6.QtWidgets import (
 from reclaimed_planner.app.entry import read_block, write_block
 from reclaimed_planner.app.studies.sheets import Cell, Sheet
 from reclaimed_planner.app.tables.model import Index
-from reclaimed_planner.app.tables.view import CellEditor
+from reclaimed_planner.app.tables.view import CellEditor, SpreadsheetView
 from reclaimed_planner.app.theme import icon, verdict_colour
 
 _ROOT = QModelIndex()
@@ -111,7 +110,7 @@ class SheetEditor(CellEditor):
         return editor
 
 
-class Grid(QTableView):
+class Grid(SpreadsheetView):
     entered = Signal(list)
     """The row, column and text of each cell, for one edit. Pasted rows may lie beyond the end."""
     refused = Signal(str)
@@ -123,16 +122,11 @@ class Grid(QTableView):
         self.setModel(self.cells)
         self.setAccessibleName(name)
         self.setItemDelegate(SheetEditor(self))
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setAlternatingRowColors(True)
-        self.setWordWrap(False)
-        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.verticalHeader().setDefaultAlignment(_Align.AlignCenter)
         self.verticalHeader().setMinimumWidth(28)
         self.horizontalHeader().setResizeContentsPrecision(60)
-        for header in (self.horizontalHeader(), self.verticalHeader()):
-            header.setHighlightSections(False)
+        self.verticalHeader().setHighlightSections(False)
         self.cells.typed.connect(self._type)
 
     @property
@@ -189,12 +183,6 @@ class Grid(QTableView):
         except ValueError as error:
             self.refused.emit(f"Nothing was pasted. {error}")
 
-    def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ShortcutOverride and self._wants(cast(QKeyEvent, event)):
-            event.accept()
-            return True
-        return super().event(event)
-
     def keyPressEvent(self, event: QKeyEvent) -> None:
         is_editing = self.state() == QTableView.State.EditingState
         if event.matches(_Key.Copy):
@@ -231,10 +219,9 @@ class Grid(QTableView):
         self.copy()
 
     def _wants(self, event: QKeyEvent) -> bool:
-        """Keys that would otherwise be the window's shortcuts."""
         is_plain = not event.modifiers() & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier)
         types = is_plain and bool(event.text()) and event.text().isprintable()
-        return types or any(map(event.matches, (_Key.Copy, _Key.Paste, _Key.SelectAll, _Key.Delete)))
+        return types or event.matches(_Key.Delete) or super()._wants(event)
 
     def _headings(self) -> list[str]:
         return [heading.replace("\n", " ") for heading in self.sheet.headings]

@@ -3,15 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QAbstractItemModel, QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QLineEdit, QMenu, QStyledItemDelegate, QToolBar, QToolButton, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QTreeWidgetItem, QWidget
 
-from reclaimed_planner.app.panels.plans import PlanList
+from reclaimed_planner.app.panels.plans import NameList
 from reclaimed_planner.app.studies import making
 from reclaimed_planner.app.studies.desk import Desk, outcome_of
 from reclaimed_planner.app.studies.verdict import Verdict, verdict_on
-from reclaimed_planner.app.tables.model import Index
 from reclaimed_planner.app.theme import icon, verdict_colour
 from reclaimed_planner.app.widgets import Notice, plain_tip, stack
 from reclaimed_planner.model.errors import InputError
@@ -19,26 +18,12 @@ from reclaimed_planner.model.study_edits import delete_study, rename_study
 from reclaimed_planner.studies.kind import KINDS
 
 
-class _NameEditor(QStyledItemDelegate):
-    def __init__(self, listing: "Listing") -> None:
-        super().__init__(listing)
-        self._listing = listing
-
-    def setEditorData(self, editor: QWidget, index: Index) -> None:
-        if isinstance(editor, QLineEdit) and not editor.isModified():  # a result may arrive during the typing
-            super().setEditorData(editor, index)
-
-    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
-        if isinstance(editor, QLineEdit):
-            self._listing.rename_to(index.data(), editor.text().strip())
-
-
 class Listing(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk = desk
         self._icons: dict[QAction, str] = {}
-        self.list, self.buttons, self.notice = PlanList(), QToolBar(), Notice()
+        self.list, self.buttons, self.notice = NameList(self.rename_to), QToolBar(), Notice()
         self.menu, self.new_button = QMenu(self, toolTipsVisible=True), QToolButton()
         self.duplicate = self._action("Duplicate", "content-copy", self._duplicate)
         self.rename = self._action("Rename", "pencil-outline", self.list.start_renaming)
@@ -54,7 +39,6 @@ class Listing(QWidget):
         self.buttons.addActions(list(self._icons))
         self.list.setAccessibleName("Studies")
         self.list.setColumnCount(1)
-        self.list.setItemDelegate(_NameEditor(self))
         self.list.addActions(list(self._icons))
         self.list.delete = self.delete
         self.list.currentItemChanged.connect(lambda row: desk.choose(row.text(0)) if row else None)
@@ -85,8 +69,7 @@ class Listing(QWidget):
     def rename_to(self, old: str, new: str) -> None:
         document = self._desk.document
         try:
-            if new != old:
-                document.edit(f"Rename {old} to {new}", rename_study(document.project, old, new))
+            document.edit(f"Rename {old} to {new}", rename_study(document.project, old, new))
         except InputError as error:
             self.notice.say(str(error))
 

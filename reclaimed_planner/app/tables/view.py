@@ -72,7 +72,29 @@ class CellEditor(QStyledItemDelegate):
         self.closeEditor.emit(editor)
 
 
-class GridView(QTableView):
+class SpreadsheetView(QTableView):
+    """The look that the project's tables share with the studies', and their claim on the keys that they use."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setAlternatingRowColors(True)
+        self.setWordWrap(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.horizontalHeader().setHighlightSections(False)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and self._wants(cast(QKeyEvent, event)):
+            event.accept()
+            return True
+        return super().event(event)
+
+    def _wants(self, event: QKeyEvent) -> bool:
+        """Keys that would otherwise be the window's shortcuts."""
+        return any(map(event.matches, (_Key.Copy, _Key.Paste, _Key.SelectAll)))
+
+
+class GridView(SpreadsheetView):
     refused = Signal(str)
     """Why an entry changed nothing; blank once one is taken."""
 
@@ -81,14 +103,9 @@ class GridView(QTableView):
         self._model = model
         self.setModel(model)
         self.setItemDelegate(CellEditor(self))
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setAlternatingRowColors(True)
-        self.setWordWrap(False)
-        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         self.horizontalHeader().setStretchLastSection(True)
-        self.horizontalHeader().setHighlightSections(False)
         model.entered.connect(self._type)
 
     def selected_rows(self) -> list[int]:
@@ -113,12 +130,6 @@ class GridView(QTableView):
     def clear_cells(self) -> None:
         self._try(self._filled(""))
 
-    def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ShortcutOverride and self._wants(cast(QKeyEvent, event)):
-            event.accept()
-            return True
-        return super().event(event)
-
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(_Key.Copy):
             self.copy(whole_rows=self._has_whole_rows())
@@ -142,11 +153,10 @@ class GridView(QTableView):
         menu.popup(event.globalPos())
 
     def _wants(self, event: QKeyEvent) -> bool:
-        """Keys that would otherwise be the window's shortcuts."""
         index = self.currentIndex()
         is_entry = event.text().isalnum() or event.key() == Qt.Key.Key_F2
         types = is_entry and index.isValid() and bool(self._model.table.columns[index.column()].field)
-        return types or self._clears(event) or any(map(event.matches, (_Key.Copy, _Key.Paste, _Key.SelectAll)))
+        return types or self._clears(event) or super()._wants(event)
 
     def _clears(self, event: QKeyEvent) -> bool:
         """On ids or whole rows, Delete is left to delete the things themselves."""
