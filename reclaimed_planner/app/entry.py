@@ -28,12 +28,17 @@ def read_number(text: str, units: Units, quantity: Quantity | None, mark: str | 
 
 
 def write_number(stored: float | None, units: Units, quantity: Quantity | None = None, *, digits: int = 10) -> str:
-    """For editing and copying: ungrouped, with the locale's decimal mark, and never open to two readings."""
+    """For editing: ungrouped, with a point as everywhere in the window, and never open to two readings."""
     if stored is None:
         return ""
     shown = units.shown(quantity, stored) if quantity else stored
-    text = f"{float(f'{shown:.{digits}g}'):z.15g}".replace(".", QLocale().decimalPoint())
+    text = f"{float(f'{shown:.{digits}g}'):z.15g}"
     return f"{text}0" if decimal_mark() is None and is_doubtful(text) else text
+
+
+def for_spreadsheet(number: str) -> str:
+    """From `write_number`. A spreadsheet reads the clipboard with the locale's decimal mark."""
+    return number.replace(".", QLocale().decimalPoint())
 
 
 def check_range(stored: float, least: float, most: float, units: Units, quantity: Quantity | None) -> None:

@@ -113,7 +113,7 @@ def _report(parser: ArgumentParser) -> None:
     _add_project(parser)
     parser.add_argument("out", type=Path, metavar="OUT", help="a .pdf, .html or .xlsx file")
     parser.add_argument("--plan", nargs="+", action="extend", default=[], metavar="NAME", help="default: all")
-    parser.add_argument("--base", metavar="NAME", help="the plan that ratios refer to; default: the first feasible")
+    parser.add_argument("--base", metavar="NAME", help="the plan that ratios refer to; default: the first")
 
 
 def _study(parser: ArgumentParser) -> None:

@@ -31,6 +31,13 @@ def workspace(window, user):
     return window.workspaces.built["compare"]
 
 
+def test_the_base_is_the_first_feasible_plan_until_one_is_chosen(window, workspace, qtbot, starved):
+    window.document.edit("Starve", put_plan(window.document.project, starved.plan()))
+    assert (workspace.base.currentText(), column(workspace.overview.grid, 3)[1]) == ("Plan 2", "1.000")
+    qtbot.keyClick(workspace.base, Qt.Key.Key_Up)
+    assert column(workspace.overview.grid, 3)[0] == "1.000"
+
+
 def test_compare_three_plans_and_export(window, workspace, user, qtbot, example, tmp_path):
     costs, overview = (
         [evaluate_plan(example, plan.name, epanet=False).lcc for plan in example.plans],

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from pathlib import Path
+from threading import Event
 
 import pytest
 from PySide6.QtCore import QPoint, QSettings, Qt
@@ -163,3 +164,13 @@ def test_panels_keep_their_heights_after_quitting_from_another_workspace(window,
     window.close()
     (again := new_window()).document.open(example)
     assert heights(again) == pytest.approx(before, abs=3)
+
+
+def test_the_score_does_not_ask_for_a_plan_that_is_being_made(blank, user, example):
+    blank.document.open(replace(example, plans=()))
+    heading, finish = blank.panels["score"].heading, Event()
+    blank.jobs.start("Planning", lambda _: finish.wait(30), lambda _: None)
+    during = heading.text()
+    finish.set()
+    user.wait()
+    assert (during[:9], heading.text()[:10]) == ("Planning…", "Press Plan")

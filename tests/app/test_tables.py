@@ -3,6 +3,7 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QApplication
 
 from reclaimed_planner.app.items import Item
+from reclaimed_planner.app.tools.options import NumberBox
 from reclaimed_planner.model.edits import change_settings
 from reclaimed_planner.model.site_edits import change_site
 from tests.app.grids import SHIFT, activate, cells, click_cell, column_of, paste, type_over, type_text
@@ -65,6 +66,7 @@ def test_a_table_goes_to_a_spreadsheet_and_back_unchanged_with_no_formula(window
     copied = QApplication.clipboard().text()
     assert len(copied.splitlines()) == len(project.customers) + 1
     assert "\t'=1+1\t" in copied
+    assert system == "us" or "\t1,1250\t" in copied
     paste(user, panel.view, copied)
     assert (window.document.project is project, panel.notice.text()) == (True, "")
     paste(user, panel.view, copied.replace("=1+1", "=2+2"))
@@ -78,6 +80,17 @@ def test_a_decimal_comma_is_read_and_a_doubtful_number_is_refused(window, user, 
         assert document.project.sites["A1-01"].demand_m3d == value
     assert "could be 1500 or 1.5" in window.panels["properties"].notice.text()
     assert demand.text() == "1.500"
+
+
+def test_fields_show_a_decimal_point_as_results_do_in_any_locale(window, user, german):
+    demand = editors(window, "customer", "A1-01")["Demand"]
+    type_over(user, demand, "0,5")
+    assert editors(window, "customer", "A1-01")["Demand"].text() == "0.5"
+    box = NumberBox(maximum=1e6, decimals=1)
+    for typed in ("2004,5", "2004.5"):
+        box.selectAll()
+        user.qtbot.keyClicks(box, typed)
+        assert (box.text(), box.value()) == ("2004.5", 2004.5)
 
 
 def test_input_is_in_the_display_units(window, user):

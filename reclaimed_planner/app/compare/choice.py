@@ -37,7 +37,11 @@ class Choice(QObject):
 
     @property
     def base(self) -> str | None:
-        return self._base if self._base in self.names else next(iter(self.names), None)
+        """Until one is chosen it is the first feasible plan, since a ratio to one that breaks a limit misleads."""
+        if self._base in self.names:
+            return self._base
+        scores = ((plan.name, self.document.scored(plan).score) for plan in self.plans)
+        return next((name for name, score in scores if score and score.feasible), next(iter(self.names), None))
 
     def include(self, name: str, included: bool) -> None:
         (self._left_out.discard if included else self._left_out.add)(name)

@@ -42,7 +42,7 @@ def _count_problems(window: Window, change: Change) -> None:
 
 FEATURE = Feature(
     panels=(
-        PanelSpec("score", "Score", lambda window: ScorePanel(window.document), "right", 385),
+        PanelSpec("score", "Score", lambda window: ScorePanel(window.document, window.jobs), "right", 385),
         PanelSpec("properties", "Properties", lambda window: PropertiesPanel(window.document), "right", 275),
         PanelSpec("pipes", "Pipes", partial(table_panel, PIPES), "bottom"),
         PanelSpec("customers", "Customers", partial(table_panel, CUSTOMERS), "bottom"),

@@ -9,7 +9,15 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QPushButton, QTableWidget, QTableWidgetItem, QWidget
 
-from reclaimed_planner.app.entry import as_plain_text, decimal_mark, read_block, read_number, write_block, write_number
+from reclaimed_planner.app.entry import (
+    as_plain_text,
+    decimal_mark,
+    for_spreadsheet,
+    read_block,
+    read_number,
+    write_block,
+    write_number,
+)
 from reclaimed_planner.app.forms.fields import check_roughness, roughness_unit
 from reclaimed_planner.app.widgets import plain_label, side_by_side, stack
 from reclaimed_planner.model.catalogue import Catalogue, PipeSize
@@ -126,7 +134,11 @@ class CatalogueGrid(QTableWidget):
     def _selected_lines(self) -> Iterator[list[str]]:
         columns = sorted({index.column() for index in self.selectedIndexes()})
         for row in sorted({index.row() for index in self.selectedIndexes()}):
-            yield [as_plain_text(self.cell(row, column).text()) for column in columns]
+            cells = ((column, self.cell(row, column)) for column in columns)
+            yield [
+                for_spreadsheet(cell.text()) if column and _is_untouched(cell) else as_plain_text(cell.text())
+                for column, cell in cells
+            ]
 
     def _append(self) -> int:
         self.insertRow(self.rowCount())

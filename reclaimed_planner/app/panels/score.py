@@ -8,6 +8,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QLabel
 
 from reclaimed_planner.app.document import Document
+from reclaimed_planner.app.jobs import JobRunner
 from reclaimed_planner.app.scores import Scored
 from reclaimed_planner.app.theme import icon, map_theme, verdict_colour
 from reclaimed_planner.app.widgets import FactSheet, Panel, plain_label, scrolling, set_text_colour, side_by_side, stack
@@ -75,8 +76,10 @@ def describe_change(units: Units, quantity: Quantity, before: float | None, afte
 
 
 class ScorePanel(Panel):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, jobs: JobRunner) -> None:
         super().__init__(document)
+        self._jobs = jobs
+        jobs.changed.connect(self._show_waiting)
         self.heading, self.cost = plain_label(muted=True), plain_label(bold=True, scale=1.7, wrap=False)
         self.cost_change = plain_label(bold=True, wrap=False)
         self.cost_change.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -109,9 +112,14 @@ class ScorePanel(Panel):
         for widget in (*self._rows, self.sheet, self.check):
             widget.setVisible(plan is not None)
         if plan is None:
-            self.heading.setText("Press Plan to lay out and size a network. Its cost and checks appear here.")
+            self._show_waiting()
         else:
             self._show_verdict(self.document.scored(plan))
+
+    def _show_waiting(self) -> None:
+        if self.document.plan is None:
+            lead = f"{job.label}…" if (job := self._jobs.shown) else "Press Plan to lay out and size a network."
+            self.heading.setText(f"{lead} A plan’s cost and checks appear here.")
 
     def _saving(self, score: Score) -> str:
         if score.plan.method == "classic":

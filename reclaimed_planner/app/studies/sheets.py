@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, dataclass
 from typing import Any
 
-from reclaimed_planner.app.entry import as_plain_text, write_number
+from reclaimed_planner.app.entry import as_plain_text, for_spreadsheet, write_number
 from reclaimed_planner.app.studies.cells import rows_of, unit_words
 from reclaimed_planner.model.settings import Settings
 from reclaimed_planner.model.study import Cells, Study
@@ -32,7 +32,7 @@ class Cell:
 
     @property
     def copied(self) -> str:
-        return self.exact if self.is_number else as_plain_text(self.exact)
+        return for_spreadsheet(self.exact) if self.is_number else as_plain_text(self.exact)
 
 
 @dataclass(frozen=True)

@@ -175,7 +175,7 @@ PIPES = Table(
         Column("Price", _result("pipe", lambda s, _: s.costs.pipe_capital), "money", "Of laying it, not discounted"),
         _troubles("pipe"),
     ),
-    "There are no pipes yet. Press Plan to lay a network.",
+    "There are no pipes yet. They appear here with the first plan.",
     write_pipes,
 )
 CUSTOMERS = Table(

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from reclaimed_planner.app.entry import as_plain_text, read_block, write_block
+from reclaimed_planner.app.entry import as_plain_text, for_spreadsheet, read_block, write_block
 from reclaimed_planner.app.tables.editing import Entry, enter
 from reclaimed_planner.app.tables.model import Index, TableModel
 from reclaimed_planner.app.theme import map_theme
@@ -182,7 +182,10 @@ class GridView(SpreadsheetView):
 
     def _copied(self, row: int, column: int) -> str:
         text = self._model.exact_text(row, column)
-        return as_plain_text(text) if isinstance(self._model.value(row, column), str) else text
+        return as_plain_text(text) if isinstance(self._model.value(row, column), str) else for_spreadsheet(text)
+
+    def _is_unchanged(self, row: int, column: int, text: str) -> bool:
+        return text in (self._model.exact_text(row, column), self._copied(row, column))
 
     def _type(self, row: int, column: int, text: str) -> None:
         """What is typed into one of several selected cells goes into them all."""
@@ -212,7 +215,9 @@ class GridView(SpreadsheetView):
         skipped = {at for at in range(1, len(columns)) if not columns[at].field}
         skipped = set() if skipped >= set(range(left, left + width)) else skipped
         cells = [(row, at, text) for row, line in enumerate(block, top) for at, text in enumerate(line, left)]
-        return [(row, at, text) for row, at, text in cells if at not in skipped and text != model.exact_text(row, at)]
+        return [
+            (row, at, text) for row, at, text in cells if at not in skipped and not self._is_unchanged(row, at, text)
+        ]
 
     def _enter(self, cells: Sequence[_Cell]) -> None:
         model = self._model

@@ -1,11 +1,14 @@
 """The values that tools give to what they draw. Each is a labelled field, shared by the tools that name it."""
 
 from collections.abc import Collection
+from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtCore import QLocale, QSignalBlocker, Signal
+from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QLabel, QSpinBox, QWidget
 
 from reclaimed_planner.app.document import Change, Document
+from reclaimed_planner.app.entry import decimal_mark
 from reclaimed_planner.model.settings import Settings
 from reclaimed_planner.model.units import Units
 
@@ -18,6 +21,18 @@ _KINDS = {
 }
 
 
+class NumberBox(QDoubleSpinBox):
+    """Shows a decimal point in any locale, as the rest of the window does. A decimal comma turns into one as typed."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.setGroupSeparatorShown(decimal_mark() == ".")
+        self.setLocale(QLocale(QLocale.Language.English))
+
+    def validate(self, text: str, pos: int) -> tuple[QValidator.State, str, int]:
+        return super().validate(text if self.isGroupSeparatorShown() else text.replace(",", "."), pos)
+
+
 class Options(QWidget):
     chosen = Signal()
     """The user has finished with a field."""
@@ -26,11 +41,10 @@ class Options(QWidget):
         super().__init__()
         self._document = document
         self._settings: Settings | None = None
-        self.demand = QDoubleSpinBox(decimals=1, maximum=1e8, singleStep=10)
-        self.demand.setGroupSeparatorShown(True)
+        self.demand = NumberBox(decimals=1, maximum=1e8, singleStep=10)
         self.demand.setFixedWidth(self.fontMetrics().horizontalAdvance("1,000,000.0 gal/d") + 24)
         self.start_year, self.year = QSpinBox(), QSpinBox()
-        self.cost_factor = QDoubleSpinBox(prefix="× ", minimum=0.01, maximum=1000, singleStep=0.25, value=1)
+        self.cost_factor = NumberBox(prefix="× ", minimum=0.01, maximum=1000, singleStep=0.25, value=1)
         self.diameter, self.kind = QComboBox(), QComboBox()
         self.diameter.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.kind.addItems(list(_KINDS))
