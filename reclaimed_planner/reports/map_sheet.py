@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -32,11 +33,13 @@ from reclaimed_planner.reports.symbols import (
     Symbol,
     area_boxes,
     hollow_widths_px,
+    spread_out,
     turned_outlines,
 )
 
 _WIDTH_IN, _LEGEND_IN, _TITLE_IN, _TEXT_PT = 10.0, 1.95, 0.42, 10
 _PT_PER_PX = 0.75
+_SYMBOL_PX = 0.8 * SYMBOL_PX  # a page cannot be zoomed, so they have to share it
 _MOST_NAMED, _MOST_ENTRIES = 40, 16
 _DROP = Path.make_compound_path(Path.unit_circle(), Path([(-0.87, 0.5), (0.87, 0.5), (0, 2), (-0.87, 0.5)]))
 _DROP = Path(np.subtract(_DROP.vertices, (0, 0.5)), _DROP.codes)
@@ -102,11 +105,21 @@ class MapSheet:
         )
 
     def regulators(self, symbols: Sequence[Symbol], colours: Sequence[str]) -> None:
-        for symbol, colour in zip(symbols, colours, strict=True):
+        """One that has no room on its pipe stands aside, with a line to its place."""
+        if not symbols:
+            return
+        groups = symbols, self.project.plants, self.project.customers
+        places, plants, customers = (np.reshape([each.xy for each in group], (-1, 2)) for group in groups)
+        spots = spread_out(places, plants, customers, self._routes, 1.15 * _SYMBOL_PX * self.m_per_px).tolist()
+        for symbol, colour, (x, y) in zip(symbols, colours, spots, strict=True):
+            if (x, y) != symbol.xy:
+                leader = np.array([symbol.xy, (x, y)])
+                self.axes.plot(*leader.T, color=colour, linewidth=0.8, marker="o", ms=2.5, markevery=[0], zorder=4.5)
+                self._routes.append(leader)  # which labels avoid
             for mark in _regulator_marks(symbol.regulator.kind, symbol.angle, colour):
-                mark.set_data([symbol.xy[0]], [symbol.xy[1]])
+                mark.set_data([x], [y])
                 self.axes.add_line(mark)
-        self._symbols += symbols
+            self._symbols.append(replace(symbol, xy=(x, y)))
         for kind, title in KIND_TITLES.items():
             if any(symbol.regulator.kind == kind for symbol in symbols):
                 self._legend.append((title, _regulator_marks(kind, 0.0, LIGHT.ink)))
@@ -214,7 +227,7 @@ class MapSheet:
         for plant in project.plants:
             self._label(plant.id, plant.xy, LIGHT.ink, _TEXT_PT + 1, 11, bold=True)
         for symbol in self._symbols:
-            self._label(symbol.regulator.id, symbol.xy, LIGHT.ink, _TEXT_PT - 1, 9, bold=True)
+            self._label(symbol.regulator.id, symbol.xy, LIGHT.ink, _TEXT_PT - 1, 8, bold=True)
         for row, (name, (west, _, east, north)) in enumerate(area_boxes(project.areas, project.customers).items()):
             colour = tuple(0.74 * channel for channel in to_rgb(LIGHT.category(row)))
             self._label(name, ((west + east) / 2, north), colour, _TEXT_PT + 2, 4, bold=True)
@@ -270,7 +283,7 @@ def _regulator_marks(kind: str, angle: float, colour: str) -> tuple[Line2D, ...]
             [],
             linestyle="",
             marker=Path(part, closed=True),
-            ms=2 * SYMBOL_PX * _PT_PER_PX * abs(part).max(),
+            ms=2 * _SYMBOL_PX * _PT_PER_PX * abs(part).max(),
             mfc=fill,
             mec=colour,
             mew=1.1,

@@ -57,6 +57,25 @@ def place_symbols(project: Project, plan: Plan, m_per_px: float) -> list[Symbol]
     return symbols
 
 
+def spread_out(places: Floats, plants: Floats, customers: Floats, routes: Sequence[Floats], radius: float) -> Floats:
+    """Where symbols of that radius stand clear of one another and of the plants, and hide the fewest customers."""
+    turns = np.column_stack([np.cos(_TURN[:-1:2]), np.sin(_TURN[:-1:2])])
+    steps = np.vstack([(0, 0), *(turns * radius * ring for ring in (2.6, 4.8, 7))])
+    taken, pipes = plants, shapely.STRtree([shapely.LineString(route) for route in routes])
+
+    def within(spots: Floats, others: Floats, reach: float) -> Floats:
+        return np.asarray((np.linalg.norm(spots[:, None] - others, axis=2) < reach * radius).sum(axis=1))
+
+    for row, place in enumerate(places):
+        spots = place + steps
+        hidden = within(spots, np.vstack([customers, places[:row], places[row + 1 :]]), 1)
+        cost = 100 * within(spots, taken, 2.4) + hidden + np.hypot(*steps.T) / (3 * radius)
+        on_pipe = pipes.query(shapely.points(spots[1:]), "dwithin", 1.2 * radius)[0]
+        cost[1:][on_pipe] += 2  # it would seem to belong to that pipe
+        taken = np.vstack([taken, spots[cost.argmin()]])
+    return taken[len(plants) :]
+
+
 def turned_outlines(kind: str, angle: float) -> list[Floats]:
     cos, sin = np.cos(angle), np.sin(angle)
     return [part @ np.array([[cos, sin], [-sin, cos]]) for part in OUTLINES[kind]]

@@ -1,10 +1,13 @@
+import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 import reclaimed_planner as rp
 from reclaimed_planner.reports.content import Table
 from reclaimed_planner.reports.maps import draw_difference_map, draw_plan_map
 from reclaimed_planner.reports.regulators import pair_regulators
 from reclaimed_planner.reports.sections import compose_report
+from reclaimed_planner.reports.symbols import spread_out
 from reclaimed_planner.scoring.cures import find_cure
 from reclaimed_planner.scoring.difference import find_differences, length_by_contrast
 from tests.zoned import zoned_town
@@ -64,6 +67,13 @@ def test_differences_find_the_parallel_pipe_and_the_other_setting(comparison):
 
 def legend(figure):
     return {text.get_text() for text in figure.axes[0].get_legend().get_texts()}
+
+
+def test_crowded_symbols_stand_apart_and_a_lone_one_stays():
+    places = np.vstack([np.random.default_rng(1).uniform(-1, 1, (8, 2)), (50, 50)])
+    spots = spread_out(places, plants := np.zeros((1, 2)), np.empty((0, 2)), [places[-2:]], 1.0)
+    assert pdist(np.vstack([plants, spots])).min() >= 2
+    assert spots[-1].tolist() == [50, 50]
 
 
 def test_a_map_shows_each_from_its_year(comparison):
