@@ -51,7 +51,8 @@ class Drawer(QWidget):
         self.tabs.addTab(title)
 
     def set_title(self, tab_id: str, title: str) -> None:
-        self.tabs.setTabText(self._ids.index(tab_id), title)
+        if self.tabs.tabText(index := self._ids.index(tab_id)) != title:  # or the whole window is laid out again
+            self.tabs.setTabText(index, title)
 
     def set_tab_visible(self, tab_id: str, visible: bool) -> None:
         index = self._ids.index(tab_id)

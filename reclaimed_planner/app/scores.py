@@ -1,6 +1,7 @@
 """Scores, kept for as long as the plan and everything under it are the very same objects."""
 
 from dataclasses import dataclass, fields, replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from reclaimed_planner.model.project import Project
 from reclaimed_planner.scoring.costs import work_out_costs
 from reclaimed_planner.scoring.score import Score, score_network, score_plan, verify_score
 
-_NOT_SCORED = ("plans", "studies")
+_scored_parts = attrgetter(*(part.name for part in fields(Project) if part.name not in ("plans", "studies")))
 _SPARE = 12  # beyond the plans in use, so that undo and redo need no rescoring
 _MOST_PIPES_AT_ONCE = 1500  # with more in all, the plans that are not being looked at are scored in the background
 
@@ -103,4 +104,4 @@ def _sketch(network: Network) -> Score:
 
 def _key(project: Project, plan: Plan) -> tuple[int, ...]:
     # An entry holds its project and plan, so these ids cannot be reused while it is kept.
-    return id(plan), *(id(getattr(project, part.name)) for part in fields(project) if part.name not in _NOT_SCORED)
+    return id(plan), *map(id, _scored_parts(project))

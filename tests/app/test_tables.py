@@ -1,3 +1,5 @@
+from functools import partial
+
 import pytest
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QApplication
@@ -5,6 +7,7 @@ from PySide6.QtWidgets import QApplication
 from reclaimed_planner.app.items import Item
 from reclaimed_planner.app.tools.options import NumberBox
 from reclaimed_planner.model.edits import change_settings
+from reclaimed_planner.model.pipe_edits import lock_pipes, step_diameter
 from reclaimed_planner.model.site_edits import change_site
 from tests.app.grids import SHIFT, activate, cells, click_cell, column_of, paste, type_over, type_text
 
@@ -168,3 +171,20 @@ def test_a_change_to_the_roads_rescores_every_plan(window, user, example):
     user.qtbot.keyClick(roads["Forbidden"], Qt.Key.Key_Space)
     assert document.project.roads.forbidden.all()
     assert not any(document.scored(plan).passes for plan in example.plans)
+
+
+def test_a_table_that_repaints_only_what_changed_looks_as_if_painted_whole(window, user):
+    view, document = user.open_tab("Pipes").view, window.document
+    first = document.plan.pipes[0].id
+
+    def is_up_to_date():
+        QApplication.processEvents()
+        on_screen = window.screen().grabWindow(window.winId()).toImage()
+        view.viewport().repaint()
+        return on_screen == window.screen().grabWindow(window.winId()).toImage()
+
+    for edit in (partial(step_diameter, steps=-1), partial(step_diameter, steps=-1), lock_pipes):
+        document.edit("Edit", edit(document.project, "Plan 1", [first]))
+        assert is_up_to_date()
+    document.show_year(2028)
+    assert is_up_to_date()

@@ -1,12 +1,15 @@
 """Painting in pixels: many lines at once, polygons and symbols."""
 
+import math
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import shapely
 import shiboken6
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QPolygonF
 
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.model.arrays import Floats
@@ -63,6 +66,27 @@ def draw_dot(painter: QPainter, at: QPointF, radius_px: float, fill: str | QColo
     painter.setPen(edge)
     painter.setBrush(QColor(fill))
     painter.drawEllipse(at, radius_px, radius_px)
+
+
+def stamp_dots(painter: QPainter, screen: Floats, radii_px: Floats, looks: Sequence[tuple[str, str]]) -> None:
+    """Many dots, each with its fill and edge. Copying a picture of one is several times as quick as drawing it."""
+    ratio = painter.device().devicePixelRatioF()
+    radii = np.round(radii_px * 4) / 4
+    corners = (np.floor(screen * ratio) - np.ceil((radii[:, None] + 1) * ratio)) / ratio
+    for (x, y), radius, look in zip(corners.tolist(), radii.tolist(), looks, strict=True):
+        painter.drawImage(QPointF(x, y), _dot_picture(radius, *look, ratio))
+
+
+@lru_cache(maxsize=1024)
+def _dot_picture(radius_px: float, fill: str, edge: str, ratio: float) -> QImage:
+    side = 2 * math.ceil((radius_px + 1) * ratio) + 1
+    picture = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
+    picture.setDevicePixelRatio(ratio)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        draw_dot(painter, QPointF(side, side) / (2 * ratio), radius_px, fill, pen(edge))
+    return picture
 
 
 def draw_excluded(painter: QPainter, at: QPointF, radius: float, theme: MapTheme) -> None:

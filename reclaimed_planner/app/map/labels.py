@@ -11,7 +11,7 @@ from reclaimed_planner.app.map.drawing import PLANT_RADIUS_PX, pen, square_at, t
 from reclaimed_planner.app.map.network import radii_px
 from reclaimed_planner.app.map.regulators import clear_symbols, is_there
 from reclaimed_planner.app.map.scene import Scene
-from reclaimed_planner.app.map.shapes import drawn_lines, site_xy
+from reclaimed_planner.app.map.shapes import pipe_segments, site_xy
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.app.widgets import scaled_font
 from reclaimed_planner.model.arrays import Floats
@@ -37,7 +37,7 @@ def place_labels(viewport: Viewport, scene: Scene, font: QFont, taken: Sequence[
     plants, customers = list(_plant_labels(viewport, scene, font)), list(_customer_labels(viewport, scene, font))
     plants += _regulator_labels(viewport, scene, font)
     occupied = [*taken, *(label.beside for label in plants + customers)]
-    pipes, placed = drawn_lines(scene.project.settings, scene.pipes, viewport.m_per_px).on_screen(viewport, 8)[0], []
+    pipes, placed = pipe_segments(scene.project.settings, scene.pipes, viewport)[0], []
     lines = *_pipe_labels(viewport, scene, font), *_road_labels(viewport, scene, font)
     for label in (*plants, *_area_labels(viewport, scene, font), *customers, *lines):
         for box in sorted(_positions(label), key=lambda box: _crosses(pipes, box)):
@@ -113,8 +113,8 @@ def _customer_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[
 def _pipe_labels(viewport: Viewport, scene: Scene, font: QFont) -> Iterator[Label]:
     if not scene.shows("pipes"):
         return
-    segments, owner = drawn_lines(scene.project.settings, scene.pipes, viewport.m_per_px).on_screen(viewport)
-    rows, small = np.unique(owner[scene.built[owner]]).tolist(), scaled_font(font, 0.85)
+    segments, owner = pipe_segments(scene.project.settings, scene.pipes, viewport)
+    rows, small = np.flatnonzero(np.bincount(owner[scene.built[owner]])).tolist(), scaled_font(font, 0.85)
     for row in rows if len(rows) <= 2 * _MOST_NAMED else ():
         pipe, own = scene.pipes[row], segments[owner == row]
         if pipe.length_m / viewport.m_per_px > _SHORTEST_NAMED_PX:

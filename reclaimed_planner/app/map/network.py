@@ -17,11 +17,12 @@ from reclaimed_planner.app.map.drawing import (
     draw_warning,
     pen,
     polygon_path,
+    stamp_dots,
     tint,
 )
 from reclaimed_planner.app.map.regulators import paint_regulators, shown_symbols
 from reclaimed_planner.app.map.scene import Scene
-from reclaimed_planner.app.map.shapes import Lines, drawn_lines, parallel_pipes, road_lines, site_xy
+from reclaimed_planner.app.map.shapes import Lines, parallel_pipes, pipe_segments, road_lines, site_xy
 from reclaimed_planner.app.map.viewport import Viewport
 from reclaimed_planner.model.arrays import Bools, Floats
 from reclaimed_planner.model.plan import Pipe
@@ -97,7 +98,7 @@ def _pipes(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
     pipes, colouring, theme, settings = scene.pipes, scene.colouring, scene.theme, scene.project.settings
     if not pipes:
         return
-    segments, owner = drawn_lines(settings, pipes, viewport.m_per_px).on_screen(viewport, grain_px=3)
+    segments, owner = pipe_segments(settings, pipes, viewport)
     built = scene.built[owner]
     if scene.shows("future"):
         draw_segments(painter, segments[~built], tint(theme.muted, 0.8), 1.2)
@@ -123,7 +124,8 @@ def _pipes(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
         draw_segments(painter, segments[chosen], theme.halo, width + 2)
     for width, chosen in new:
         fill(chosen, width)
-    _joints(painter, viewport, scene, [pipes[row] for row in np.unique(owner).tolist()])
+    if len(in_view := np.flatnonzero(np.bincount(owner))) <= _MOST_JOINTED:
+        _joints(painter, viewport, scene, [pipes[row] for row in in_view.tolist()])
     locked = [middle_of(pipes[row].route.xy) for row in np.flatnonzero(scene.locked).tolist()]
     for _, at in _spaced(viewport, locked, _LOCK_GAP_PX):
         draw_lock(painter, at, theme)
@@ -131,25 +133,24 @@ def _pipes(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
 
 def _joints(painter: QPainter, viewport: Viewport, scene: Scene, pipes: list[Pipe]) -> None:
     """Close up, a dot shows where one pipe ends and the next begins."""
-    if len(pipes) <= _MOST_JOINTED:
-        routes = [pipe.route for pipe in pipes if pipe.length_m > _SHORTEST_JOINTED_PX * viewport.m_per_px]
-        for xy in dict.fromkeys(xy for route in routes for xy in (route.first, route.last)):
-            draw_dot(painter, viewport.point(xy), 2.3, scene.theme.halo, pen(scene.theme.purples[2]))
+    routes = [pipe.route for pipe in pipes if pipe.length_m > _SHORTEST_JOINTED_PX * viewport.m_per_px]
+    for xy in dict.fromkeys(xy for route in routes for xy in (route.first, route.last)):
+        draw_dot(painter, viewport.point(xy), 2.3, scene.theme.halo, pen(scene.theme.purples[2]))
 
 
 def _customers(painter: QPainter, viewport: Viewport, scene: Scene) -> None:
     theme, colouring = scene.theme, scene.colouring
-    screen, radii = viewport.to_screen(site_xy(scene.project.customers)), radii_px(viewport, scene).tolist()
+    screen, radii = viewport.to_screen(site_xy(scene.project.customers)), radii_px(viewport, scene)
     fills = [theme.customer] * len(radii)
     if colouring is not None and colouring.customers is not None:
         fills = [colouring.entries[row].colour if row >= 0 else theme.muted for row in colouring.customers.tolist()]
-    edge, waiting_edge, points = pen(theme.halo), pen(theme.muted), screen.tolist()
-    for row in sorted(viewport.rows_in_view(screen), key=lambda row: -radii[row]):
-        if scene.excluded[row]:
-            draw_excluded(painter, QPointF(*points[row]), max(radii[row], 4.0), theme)
-        else:
-            look = (fills[row], edge) if scene.active[row] else (theme.land, waiting_edge)
-            draw_dot(painter, QPointF(*points[row]), radii[row], *look)
+    rows = np.array(viewport.rows_in_view(screen), dtype=np.int64)
+    rows = rows[np.argsort(-radii[rows], kind="stable")]
+    for row in rows[scene.excluded[rows]].tolist():
+        draw_excluded(painter, QPointF(*screen[row]), max(radii[row], 4.0), theme)
+    rows, active = rows[~scene.excluded[rows]], scene.active.tolist()
+    looks = [(fills[row], theme.halo) if active[row] else (theme.land, theme.muted) for row in rows.tolist()]
+    stamp_dots(painter, screen[rows], radii[rows], looks)
 
 
 def _plants(painter: QPainter, viewport: Viewport, scene: Scene) -> None:

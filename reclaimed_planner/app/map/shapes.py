@@ -88,6 +88,12 @@ def drawn_lines(settings: Settings, pipes: Sequence[Pipe], m_per_px: float) -> L
     return Lines.of(moved_aside([pipe.route.xy for pipe in pipes], gaps_px * m_per_px))
 
 
+@memo_by_identity(keep=2)
+def pipe_segments(settings: Settings, pipes: Sequence[Pipe], viewport: Viewport) -> tuple[Floats, Ints]:
+    """For the pipes and for their labels."""
+    return drawn_lines(settings, pipes, viewport.m_per_px).on_screen(viewport, grain_px=3)
+
+
 @memo_by_identity(keep=8)
 def site_xy(sites: Sequence[Site]) -> Floats:
     return np.array([site.xy for site in sites], dtype=float).reshape(-1, 2)

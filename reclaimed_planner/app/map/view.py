@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, Qt, QTimer, Signal
@@ -144,7 +145,7 @@ class MapView(QWidget):
                 if self._overview and self._overview.is_of(backdrop_inputs(scene)):
                     self._overview.draw(painter, viewport)
             backdrop.draw(painter, viewport)
-            if self.document.selection:
+            if marks:
                 marks.draw(painter, viewport)
             if self.hovered:
                 painter.setRenderHints(CRISP)
@@ -266,7 +267,7 @@ class MapView(QWidget):
         self._fits_all = True
         self._rest.stop()
 
-    def _snapshots(self) -> tuple[Snapshot, Snapshot, Snapshot]:
+    def _snapshots(self) -> tuple[Snapshot, Snapshot | None, Snapshot]:
         scene, viewport, selection = self.scene, self.viewport, self.document.selection
         ratio, moving, gold = self.devicePixelRatioF(), self._rest.isActive(), tint(scene.theme.selection, 1)
         basemap = self._shown_basemap()
@@ -278,9 +279,8 @@ class MapView(QWidget):
         )
         if self._fits_all:  # fills the edges that a pan or a zoom lays bare
             self._overview = backdrop
-        marks = self._marks.current(
-            viewport, (scene, selection), ratio, moving, lambda p: paint_marks(p, viewport, scene, selection, gold, 6.0)
-        )
+        paint = partial(paint_marks, viewport=viewport, scene=scene, items=selection, colour=gold, rim_px=6.0)
+        marks = self._marks.current(viewport, (scene, selection), ratio, moving, paint) if selection else None
         foreground = self._foreground.current(
             viewport, (scene,), ratio, moving, lambda p: paint_foreground(p, viewport, scene, self.font())
         )

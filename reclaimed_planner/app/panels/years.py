@@ -56,7 +56,9 @@ class YearBar(Panel):
             (self._last, horizon.last_year),
         ):
             label.setText(str(year))
-        self.play.setIcon(icon("pause" if self.timer.isActive() else "play"))
+        wanted = icon("pause" if self.timer.isActive() else "play")
+        if wanted.cacheKey() != self.play.icon().cacheKey():  # or every edit would lay the window out again
+            self.play.setIcon(wanted)
         self.colour_mode.setCurrentIndex(self.colour_mode.findData(document.look.colour_mode))
 
     def _lay_out(self) -> None:

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -53,11 +55,17 @@ _THINGS: Mapping[str, Callable[[Document], Sequence[Any]]] = {
 
 
 def _items(kind: str) -> Callable[[Document], list[Item]]:
-    return lambda document: [Item(kind, thing.id) for thing in _THINGS[kind](document)]
+    return lambda document: _named_items(kind, tuple(_field(kind, "id")(document)))
+
+
+@lru_cache(maxsize=8)
+def _named_items(kind: str, ids: tuple[str, ...]) -> list[Item]:
+    """Most edits leave the rows as they were."""
+    return [Item(kind, each) for each in ids]
 
 
 def _field(kind: str, name: str) -> Values:
-    return lambda document: [getattr(thing, name) for thing in _THINGS[kind](document)]
+    return lambda document: list(map(attrgetter(name), _THINGS[kind](document)))
 
 
 def _result(kind: str, read: Callable[[Score, int], Any]) -> Values:
@@ -75,7 +83,7 @@ def _troubles(kind: str) -> Column:
         for problem in _problems(document):
             if problem.place == kind:
                 found[problem.worst.at].append(kind_title(problem.worst.kind))
-        return [", ".join(found.get(thing.id, ())) for thing in _THINGS[kind](document)]
+        return [", ".join(found[thing.id]) if thing.id in found else "" for thing in _THINGS[kind](document)]
 
     return Column("Problems", titles, tip="In any year")
 

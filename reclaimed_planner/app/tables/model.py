@@ -39,6 +39,7 @@ class TableModel(QAbstractTableModel):
         self.total = 0
         self._columns: dict[int, tuple[list[Any], list[Any]]] = {}
         self._sort = -1, Qt.SortOrder.AscendingOrder
+        self._headings: list[str] = []
 
     def set_table(self, table: Table) -> None:
         self.beginResetModel()
@@ -56,7 +57,9 @@ class TableModel(QAbstractTableModel):
             self.endResetModel()
         elif order:
             self.dataChanged.emit(self.index(0, 0), self.index(len(order) - 1, self.columnCount() - 1))
-        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, self.columnCount() - 1)
+        if (headings := [column.heading(self.document) for column in self.table.columns]) != self._headings:
+            self._headings = headings
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, self.columnCount() - 1)
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._sort = column, order
@@ -76,6 +79,11 @@ class TableModel(QAbstractTableModel):
 
     def own_value(self, row: int, column: int) -> Any:
         return self._read(column)[0][self.order[row]]
+
+    def look(self, row: int, column: int) -> tuple[str, bool]:
+        """All that tells one state of a cell from another: its text, and whether that is a default."""
+        text = self.table.columns[column].text(self.value(row, column), self.document.units)
+        return text, self.own_value(row, column) is None
 
     def exact_text(self, row: int, column: int) -> str:
         return self.table.columns[column].exact_text(self.value(row, column), self.document.units)

@@ -106,7 +106,19 @@ class GridView(SpreadsheetView):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         self.horizontalHeader().setStretchLastSection(True)
+        self._looks: dict[tuple[int, int], object] = {}
         model.entered.connect(self._type)
+        model.modelReset.connect(lambda: self._looks.clear())
+
+    def dataChanged(self, topLeft: Index, bottomRight: Index, roles: Sequence[int] = ()) -> None:
+        """The model reloads whole, but an edit changes few of the cells in view, and painting one is slow."""
+        model, size = self._model, self.viewport().size()
+        rows = _in_view(self.rowAt(0), self.rowAt(size.height()), model.rowCount())
+        columns = _in_view(self.columnAt(0), self.columnAt(size.width()), model.columnCount())
+        before, self._looks = self._looks, {(row, at): model.look(row, at) for row in rows for at in columns}
+        for cell, look in self._looks.items():
+            if look != before.get(cell):
+                super().dataChanged(model.index(*cell), model.index(*cell))
 
     def selected_rows(self) -> list[int]:
         return sorted({row for rows, _ in self._spans() for row in rows})
@@ -231,3 +243,8 @@ class GridView(SpreadsheetView):
             self._enter(cells)
         except InputError as error:
             self.refused.emit(f"Nothing was changed. {error}")
+
+
+def _in_view(first: int, last: int, count: int) -> range:
+    """Qt gives -1 for a pixel beyond the last row or column."""
+    return range(max(first, 0), count if last < 0 else last + 1)
