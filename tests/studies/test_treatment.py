@@ -40,8 +40,10 @@ def test_the_example_holds_the_synthetic_year():
     assert Prices(inputs).volume_m3 == approx(29.951e6, abs=500)
 
 
-def test_a_reservoir_reaches_its_periodic_state():
-    assert mixer(100, np.full(3, 5 * 20.0))(np.array([[7.0], [0], [0]])).ravel() == approx([4, 2, 1])
+@pytest.mark.parametrize("repeats", [1, 200])
+def test_a_reservoir_reaches_its_periodic_state(repeats):
+    inflow = np.tile([[7.0], [0], [0]], (repeats, 1))
+    assert mixer(100, np.full(len(inflow), 5 * 20.0))(inflow).ravel() == approx([4, 2, 1] * repeats)
 
 
 def test_a_constant_year_step_by_step():

@@ -18,27 +18,32 @@ class Prices:
         self._conventional_per_m3 = inputs.conventional_operation * scale
 
     def construction(self, design: Design) -> list[float]:
+        return [cost * self._inputs.price_factor for cost in self._listed_construction(design)]
+
+    def operation(self, design: Design) -> list[float]:
+        """A year's."""
+        return [cost * self._inputs.price_factor * self.volume_m3 / 1e6 for cost in self._listed_per_m3(design)]
+
+    def yearly(self, design: Design) -> float:
+        capital = self._inputs.capital_charge * sum(self._listed_construction(design))
+        return (capital + sum(self._listed_per_m3(design)) * self.volume_m3 / 1e6) * self._inputs.price_factor
+
+    def _listed_construction(self, design: Design) -> tuple[float, ...]:
         given, dose = self._inputs, design.ozone_dose
-        costs = (
+        return (
             given.reservoir_capital * (design.reservoir_m3 / 1000) ** given.reservoir_capital_exponent,
             given.biological_capital * design.surface_m2**given.biological_capital_exponent,
             given.conventional_capital + given.conventional_capital_per_flow * given.peak_flow_m3h,
             given.ozone_capital + given.ozone_capital_per_dose * dose if dose > 0 else 0.0,
             given.carbon_capital * math.exp(given.carbon_capital_growth * design.contact_min / 60),
         )
-        return [cost * given.price_factor for cost in costs]
 
-    def operation(self, design: Design) -> list[float]:
-        """A year's."""
+    def _listed_per_m3(self, design: Design) -> tuple[float, ...]:
         given, dose, washed = self._inputs, design.ozone_dose, self._inputs.wash_water_factor
-        per_m3 = (
+        return (
             0.0,
             washed * given.biological_operation * design.surface_m2**given.biological_operation_exponent,
             washed * self._conventional_per_m3,
             given.ozone_operation + given.ozone_operation_per_dose * dose if dose > 0 else 0.0,
             given.carbon_operation * math.exp(given.carbon_operation_growth * design.contact_min / 60),
         )
-        return [cost * given.price_factor * self.volume_m3 / 1e6 for cost in per_m3]
-
-    def yearly(self, design: Design) -> float:
-        return self._inputs.capital_charge * sum(self.construction(design)) + sum(self.operation(design))

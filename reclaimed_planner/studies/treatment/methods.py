@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,30 +15,41 @@ _SEEDS = range(4)
 _MOST_MOVES = 400
 _HALVINGS_TO_CENTROID, _HALVINGS = 5, 16
 _SETTLED = 1e-6
+_DIFFERENCE = 2.0**-26
+
+Point = tuple[float, ...]
+"""With three coordinates at most, plain numbers are much quicker than arrays."""
 
 
 @dataclass(frozen=True)
 class Problem:
     size: int
-    cost: Callable[[Floats], float]
-    shares: Callable[[Floats], Floats]
+    cost: Callable[[Point], float]
+    shares: Callable[[Point], Floats]
     """Each must be at most 1. None rises as the point moves towards the upper corner."""
 
-    def allows(self, point: Floats) -> bool:
+    @property
+    def corner(self) -> Point:
+        return (1.0,) * self.size
+
+    def allows(self, point: Point) -> bool:
         return bool(self.shares(point).max() <= 1)
 
 
-def by_slsqp(problem: Problem) -> Iterator[Floats]:
+def by_slsqp(problem: Problem) -> Iterator[Point]:
     """Allowed points, one from each start. Costs are concave in places, so a start favours each variable."""
-    scale = problem.cost(np.ones(problem.size)) / 10 or 1.0
+    scale = problem.cost(problem.corner) / 10 or 1.0
+    cost, cost_slopes = _with_slopes(lambda point: problem.cost(point) / scale)
     # Removal multiplies, so the limits are nearly straight in logarithms.
-    limits: Any = {"type": "ineq", "fun": lambda point: -np.log(problem.shares(point).ravel() + 1e-9)}
+    room, room_slopes = _with_slopes(lambda point: -np.log(problem.shares(point).ravel() + 1e-9))
+    limits: Any = {"type": "ineq", "fun": room, "jac": room_slopes}
     options: Any = {"ftol": 1e-9, "maxiter": 60}
     for start in (np.full(problem.size, 0.5), *(0.05 + 0.9 * np.eye(problem.size))):
         found = minimize(
-            lambda point: problem.cost(point) / scale,
+            cost,
             start,
             method="SLSQP",
+            jac=cost_slopes,
             bounds=[(0.0, 1.0)] * problem.size,
             constraints=limits,
             options=options,
@@ -45,21 +57,34 @@ def by_slsqp(problem: Problem) -> Iterator[Floats]:
         yield _made_allowed(problem, np.clip(np.nan_to_num(found.x, nan=1.0), 0, 1).round(10))
 
 
-def _made_allowed(problem: Problem, point: Floats) -> Floats:
+def _with_slopes(function: Callable[[Point], Any]) -> tuple[Callable[[Floats], Any], Callable[[Floats], Any]]:
+    """A function and its forward differences. SciPy's take longer to check their arguments than these to finish."""
+    remembered = lru_cache(maxsize=1)(function)
+
+    def slopes(at: Floats) -> Floats:
+        point, columns = _clipped(at.tolist()), []
+        for place, share in enumerate(point):
+            step = _DIFFERENCE if share + _DIFFERENCE <= 1 else -_DIFFERENCE
+            columns.append((function((*point[:place], share + step, *point[place + 1 :])) - remembered(point)) / step)
+        return np.array(columns).T
+
+    return lambda at: remembered(_clipped(at.tolist())), slopes
+
+
+def _made_allowed(problem: Problem, point: Floats) -> Point:
     """SLSQP may end a hair outside the limits."""
     for share in (0.0, *np.geomspace(1e-9, 0.5, 30)):
         for direction in ((1 - point) * (point > 0), 1 - point):
-            if problem.allows(moved := point + share * direction):
-                return np.asarray(moved)
-    return np.ones(problem.size)
+            if problem.allows(moved := tuple((point + share * direction).tolist())):
+                return moved
+    return problem.corner
 
 
-def by_box(problem: Problem) -> Iterator[Floats]:
+def by_box(problem: Problem) -> Iterator[Point]:
     """Allowed points, one from each seed: Box's complex method from the upper corner, then again from the best."""
-    best = np.ones(problem.size)
+    best = problem.corner
     for seed in _SEEDS:
-        random = np.random.default_rng(seed)
-        found = _settle(problem, _complex(problem, np.ones(problem.size), random))
+        found = _settle(problem, _complex(problem, problem.corner, np.random.default_rng(seed)))
         best = min(best, found, key=problem.cost)
         yield best
     # A complex flattens against a bound or a limit and stalls there; a fresh one about its best point goes on.
@@ -68,35 +93,44 @@ def by_box(problem: Problem) -> Iterator[Floats]:
         yield best
 
 
-def _complex(problem: Problem, first: Floats, random: np.random.Generator) -> Floats:
+def _complex(problem: Problem, first: Point, random: np.random.Generator) -> list[Point]:
     points = [first]
     while len(points) < max(2 * problem.size, 3):
-        trials = _retreat(random.random(problem.size), np.mean(points, axis=0), np.ones(problem.size))
-        points.append(next(filter(problem.allows, trials), np.ones(problem.size)))
-    return np.array(points)
+        trials = _retreat(tuple(random.random(problem.size).tolist()), _centroid(points), problem.corner)
+        points.append(next(filter(problem.allows, trials), problem.corner))
+    return points
 
 
-def _settle(problem: Problem, points: Floats) -> Floats:
-    costs = np.array([problem.cost(point) for point in points])
+def _settle(problem: Problem, points: list[Point]) -> Point:
+    costs = [problem.cost(point) for point in points]
     for _ in range(_MOST_MOVES):
-        worst, best = costs.argmax(), costs.argmin()
+        worst, best = costs.index(max(costs)), costs.index(min(costs))
         if costs[worst] - costs[best] <= _SETTLED * costs[best]:
             break
-        centroid = (points.sum(axis=0) - points[worst]) / (len(points) - 1)
-        reflected = np.clip(centroid + _REFLECTION * (centroid - points[worst]), 0, 1)
-        for trial in _retreat(reflected, np.clip(centroid, 0, 1), points[best]):
+        centroid = _centroid(points[:worst] + points[worst + 1 :])
+        reflected = _clipped([c + _REFLECTION * (c - w) for c, w in zip(centroid, points[worst], strict=True)])
+        for trial in _retreat(reflected, centroid, points[best]):
             if (cost := problem.cost(trial)) < costs[worst] and problem.allows(trial):
                 points[worst], costs[worst] = trial, cost
                 break
         else:
             points[worst], costs[worst] = points[best], costs[best]
-    return np.asarray(points[costs.argmin()])
+    return points[costs.index(min(costs))]
 
 
-def _retreat(point: Floats, centroid: Floats, refuge: Floats) -> Iterator[Floats]:
+def _retreat(point: Point, centroid: Point, refuge: Point) -> Iterator[Point]:
     for halving in range(_HALVINGS):
         yield point
-        point = (point + (centroid if halving < _HALVINGS_TO_CENTROID else refuge)) / 2
+        goal = centroid if halving < _HALVINGS_TO_CENTROID else refuge
+        point = tuple([(here + there) / 2 for here, there in zip(point, goal, strict=True)])
+
+
+def _centroid(points: list[Point]) -> Point:
+    return tuple([sum(shares) / len(points) for shares in zip(*points, strict=True)])
+
+
+def _clipped(shares: list[float]) -> Point:
+    return tuple([0.0 if share < 0 else 1.0 if share > 1 else share for share in shares])
 
 
 METHODS = {"scipy": by_slsqp, "box": by_box}

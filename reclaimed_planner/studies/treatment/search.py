@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from reclaimed_planner.model.arrays import Floats
 from reclaimed_planner.model.progress import Cancelled, Progress, ignore_progress
 from reclaimed_planner.planning.watch import Watch
 from reclaimed_planner.studies.treatment.costs import Prices
 from reclaimed_planner.studies.treatment.inputs import TreatmentInputs
-from reclaimed_planner.studies.treatment.methods import METHODS, Problem
+from reclaimed_planner.studies.treatment.methods import METHODS, Point, Problem
 from reclaimed_planner.studies.treatment.reporting import Found, bounds_of, failure, success
 from reclaimed_planner.studies.treatment.results import TreatmentResult
 from reclaimed_planner.studies.treatment.train import Design, Train
@@ -71,14 +71,14 @@ def _cheapest(
         return None
     if train.meets_targets(low):
         return low
-    free = [place for place in range(len(low)) if low[place] < high[place]]
+    free = [(place, least, most) for place, (least, most) in enumerate(zip(low, high, strict=True)) if least < most]
 
-    def design_at(point: Floats) -> Design:
+    @lru_cache(maxsize=8)  # a point is priced, and then checked
+    def design_at(point: Point) -> Design:
         values = list(low)
-        for place, share in zip(free, point.tolist(), strict=True):
+        for (place, least, most), share in zip(free, point, strict=True):
             # Squared, which spreads out the low end of a generous range and takes the cusp out of a power law.
-            values[place] = min(low[place] + (high[place] - low[place]) * share**2, high[place])
-            values[place] = high[place] if share >= 1 else values[place]
+            values[place] = most if share >= 1 else min(least + (most - least) * share * share, most)
         return Design(*values)
 
     problem = Problem(len(free), lambda x: prices.yearly(design_at(x)), lambda x: train.shares_of_target(design_at(x)))

@@ -10,6 +10,8 @@ from scipy.sparse.linalg import splu
 from reclaimed_planner.model.arrays import Floats
 from reclaimed_planner.studies.treatment.inputs import TreatmentInputs
 
+_FEW_PERIODS = 150
+
 
 class Design(NamedTuple):
     reservoir_m3: float
@@ -33,6 +35,8 @@ def mixer(size_m3: float, throughput_m3: Floats) -> Callable[[Floats], Floats]:
     kept, now = size_m3 / (size_m3 + throughput_m3), np.arange(len(throughput_m3))
     carried = coo_array((kept, (now, np.roll(now, 1))), shape=(len(now), len(now)))
     system, fresh = splu((eye_array(len(now)) - carried).tocsc()), (1 - kept)[:, None]
+    if len(now) <= _FEW_PERIODS:  # a product with a small matrix is several times as quick as a sparse solve
+        return np.maximum(system.solve(np.diagflat(fresh)), 0.0).dot
     return lambda inflow: np.maximum(system.solve(fresh * inflow), 0.0)
 
 
@@ -40,8 +44,12 @@ class Train:
     """The train behind one size of raw reservoir. Arrays have a row for each period and a column for each substance."""
 
     def __init__(self, inputs: TreatmentInputs, reservoir_m3: float) -> None:
+        def by_period(values: list[float]) -> Floats:
+            """In full, since broadcasting along so short a row would take longer than the arithmetic."""
+            return np.tile(np.array(values, dtype=float), (len(inputs.periods), 1))
+
         def constants(name: str) -> Floats:
-            return np.array([getattr(substance, name) for substance in inputs.substances], dtype=float)
+            return by_period([getattr(substance, name) for substance in inputs.substances])
 
         def rate(step: str) -> Floats:
             return np.asarray(constants(f"{step}_k0") * np.exp(-constants(f"{step}_b") / (celsius + 273)))
@@ -54,8 +62,8 @@ class Train:
         bands = np.array([inputs.carbon_cold_factor, inputs.carbon_mild_factor, inputs.carbon_warm_factor])
         self.reservoir_m3 = reservoir_m3
         self.raw = np.array([[given[p.id, s.id] for s in inputs.substances] for p in inputs.periods], dtype=float)
-        self._targets = np.array([substance.target or np.inf for substance in inputs.substances])
-        self._stored = reservoir(self.raw)
+        self._targets = by_period([substance.target or np.inf for substance in inputs.substances])
+        self._stored = np.ascontiguousarray(reservoir(self.raw))
         self._per_m2 = rate("biological") / flow_m3h
         self._factor, self._exponent = constants("conventional_factor"), constants("conventional_exponent")
         self._per_dose = rate("ozone") * _ozone_hours(inputs, flow_m3h) * dissolved_share(inputs, celsius, flow_m3h)
@@ -66,8 +74,8 @@ class Train:
         """After the reservoir, the biological contactor, the conventional plant, ozone, carbon and the clear well."""
         biological = self._stored / (1 + self._per_m2 * design.surface_m2)
         conventional = self._factor * biological**self._exponent
-        ozone = conventional / (1 + self._per_dose * design.ozone_dose)
-        carbon = ozone * np.exp(-self._per_minute * design.contact_min)
+        ozone = conventional / (1 + self._per_dose * design.ozone_dose) if design.ozone_dose else conventional
+        carbon = ozone * np.exp(self._per_minute * -design.contact_min)
         return self._stored, biological, conventional, ozone, carbon, self._clear_well(carbon)
 
     def shares_of_target(self, design: Design) -> Floats:
