@@ -8,7 +8,13 @@ from scipy.optimize import linprog
 
 from reclaimed_planner.model.errors import InputError
 from reclaimed_planner.model.progress import Cancelled
-from tests.studies.siting_cases import example_cells, region_cells, run_cells
+from reclaimed_planner.model.study import Study
+from reclaimed_planner.studies.kind import inputs_of
+from reclaimed_planner.studies.siting.estimate import at_least
+from reclaimed_planner.studies.siting.exchange import Exchange
+from reclaimed_planner.studies.siting.model import Choice
+from reclaimed_planner.studies.siting.region import region_of
+from tests.studies.siting_cases import CHARACTERS, example_cells, region_cells, run_cells
 
 LEGS = "sewage", "transfer", "secondary", "advanced"
 
@@ -127,6 +133,66 @@ def test_full_matrices_agree_with_enumeration(seed):
     assert result.status == "optimal"
     assert result.cost == pytest.approx(by_enumeration(volumes, plant, transport, discharge))
     assert [s.advanced_to_use_2 + s.secondary_to_use_2 for s in result.supplies] == pytest.approx(volumes[2])
+
+
+def region_in(cells):
+    return region_of(inputs_of(Study.of("Test", "siting", cells)))
+
+
+def awkward_cells(seed, count):
+    """Unrelated costs on each leg, closed routes, fixed and forbidden sites, and a district with no demand."""
+    rng, cells = np.random.default_rng(seed), region_cells(seed, count, "unrelated costs")
+    cells["settings"] |= {"secondary_treatment_cost": 1, "advanced_treatment_cost": seed % 2}
+    for route in cells["routes"]:
+        route |= {f"{leg}_cost": rng.uniform(0, 15) for leg in LEGS} | {"forbidden": bool(rng.random() < 0.15)}
+    for row in cells["districts"]:
+        row |= {f"{grade}_plant_cost": rng.uniform(100, 900) for grade in ("secondary", "advanced")}
+    cells["districts"][0] |= {"advanced_site": "forbidden", "secondary_site": "fixed" if seed % 3 == 0 else "free"}
+    cells["districts"][1] |= {"advanced_demand": 0, "secondary_demand": 0}
+    return cells
+
+
+def cost_through(region, sites):
+    """By the cheapest path from each source to each user and the outfall, which shares nothing with the model."""
+    (sewage, transfer, secondary, advanced), count = region.transport, len(region.sewage)
+    cost = np.full((count, 2 * count + 1), np.inf)
+    for j in np.flatnonzero(sites[0]):
+        onward = np.array([*[np.inf] * count, *secondary[j], region.discharge[j]])
+        for k in np.flatnonzero(sites[1]):
+            onward[:-1] = np.minimum(onward[:-1], np.tile(transfer[j, k] + region.treatment[1] + advanced[k], 2))
+        cost = np.minimum(cost, sewage[:, j, None] + region.treatment[0] + onward)
+    rows = np.vstack([np.kron(np.eye(count), np.ones(2 * count + 1)), np.tile(np.eye(2 * count + 1), count)[:-1]])
+    is_open = np.isfinite(cost.ravel())
+    if not is_open.any():
+        return np.inf
+    found = linprog(cost.ravel()[is_open], A_eq=rows[:, is_open], b_eq=[*region.sewage, *region.demand.ravel()])
+    return found.fun + region.plant_cost[sites].sum() if found.success else np.inf
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_awkward_regions_and_their_estimates_agree_with_enumeration(seed):
+    cells, rng, least = awkward_cells(seed, 4), np.random.default_rng(seed), np.inf
+    region = region_in(cells)
+    choices = [{"free": (False, True), "fixed": (True,), "forbidden": (False,)}[rule] for rule in region.rule.ravel()]
+    for built in product(*choices):
+        chosen, prices = np.reshape(built, (2, -1)), rng.choice([np.nan, -30, 0, 5], 4)
+        least = min(least, cost := cost_through(region, chosen))
+        assert at_least(region, chosen, prices, np.inf) <= cost + 1e-6
+    assert run_cells("siting", cells).cost == pytest.approx(least)
+
+
+@pytest.mark.parametrize(
+    "cells", [*(awkward_cells(seed, 9) for seed in range(5)), *(region_cells(3, 10, each) for each in CHARACTERS)]
+)
+def test_branching_alone_finds_the_optimum_and_no_bound_passes_it(cells, monkeypatch):
+    region = region_in(cells)
+    least = Choice(region, region.rule != "forbidden").programme.solve().cost  # by HiGHS's own search
+    for _ in ("with exchanges", "without"):
+        for percent in (0, 3):
+            result = run_cells("siting", cells | {"settings": cells["settings"] | {"gap_percent": percent}})
+            assert (result.status, result.gap <= percent / 100) == ("optimal", True)
+            assert result.cost * (1 - result.gap) - 1e-2 <= least <= result.cost + 1e-2
+        monkeypatch.setattr(Exchange, "round_off", lambda *_, **__: None)
 
 
 def test_too_little_sewage():

@@ -1,9 +1,9 @@
 """Ogawa's location model, with the repairs in docs/studies/siting.md."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reclaimed_planner.model.arrays import Bools, Floats, Ints
 from reclaimed_planner.planning.highs import Programme
@@ -11,16 +11,6 @@ from reclaimed_planner.studies.siting.inputs import FIXED
 from reclaimed_planner.studies.siting.region import Region
 
 _TRACE = 1e-7
-# The search brings its own start, so HiGHS's sub-searches only cost time, and they cannot be interrupted.
-_OPTIONS: dict[str, Any] = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_pscost_minreliable": 0,
-    "mip_allow_restart": False,
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,50 +35,63 @@ class Layout:
 class Flows:
     """The transportation problem through some plants.
 
-    Advanced water for use 1 that was given both treatments in one district has flows of its own, `direct`. They can be
-    tied to both plants' binaries, which makes the relaxation much tighter.
+    Advanced water that was given both treatments in one district has flows of its own, `direct_1` and `direct_2`, and
+    no other way to its users. They can be tied to both plants' binaries, which makes the relaxation much tighter.
     """
 
     def __init__(self, region: Region, sites: Bools, *, elastic: bool = False) -> None:
         """An elastic one costs only the volumes that it fails to collect or deliver, which are `missed`."""
-        self.region, self.sites, self.programme = region, sites, Programme(**_OPTIONS)
+        self.region, self.sites, self.programme = region, sites, Programme()
         # HiGHS's tolerances are absolute, so volumes are brought to one size whatever their unit.
         self.unit = float(region.sewage.max()) / 100
         self.wanted = np.vstack([region.sewage, region.demand]) / self.unit
         self.secondary, self.advanced = np.flatnonzero(sites[0]), np.flatnonzero(sites[1])
         j, k, transport = self.secondary, self.advanced, region.transport
         weight = 0.0 if elastic else self.unit
+        # All closed flows share one column that is in no row, so that the simplex method does not carry them along.
+        self.closed = int(self.programme.add_columns(0.0, 0, 0))
 
         def columns(cost: Floats) -> Ints:
-            is_open = np.isfinite(cost)
-            return self.programme.add_columns(np.where(is_open, cost, 0) * weight, 0, np.where(is_open, np.inf, 0))
+            is_open, numbers = np.isfinite(cost), np.full(cost.shape, self.closed)
+            numbers[is_open] = self.programme.add_columns(cost[is_open] * weight)
+            return numbers
 
         # Each has one row for each plant.
         self.collected = columns(transport[0].T[j] + region.treatment[0])
         self.reused = columns(transport[2][j])
-        transfer = transport[1][np.ix_(j, k)] + region.treatment[1]
+        transfer = np.where(j[:, None] == k, np.inf, transport[1][np.ix_(j, k)] + region.treatment[1])
+        self.transferred = columns(transfer)
         # Use 2 has no need of advanced water wherever each secondary plant can supply it as cheaply itself.
-        through = transfer[:, :, None] + transport[3][k]
-        useful = (through < transport[2][j][:, None] * (1 - 1e-12)).any(axis=0)
-        self.transferred = columns(np.where((j[:, None] == k) & ~useful.any(axis=1), np.inf, transfer))
+        to_beat = transport[2] * (1 - 1e-12)
+        useful = (transfer[:, :, None] + transport[3][k] < to_beat[j][:, None]).any(axis=0)
         self.to_use_1, self.to_use_2 = columns(transport[3][k]), columns(np.where(useful, transport[3][k], np.inf))
         in_place = np.where(sites[0], transport[1].diagonal() + region.treatment[1], np.inf)
-        self.direct = columns(in_place[k, None] + transport[3][k])
+        direct = in_place[k, None] + transport[3][k]
+        self.direct_1, self.direct_2 = columns(direct), columns(np.where(direct < to_beat[k], direct, np.inf))
         self.discharged = columns(region.discharge[j])
         self.missed = self.programme.add_columns(np.ones_like(self.wanted), 0, np.inf if elastic else 0)
         self._balance()
 
+    def add_rows(self, low: ArrayLike, high: ArrayLike, *terms: tuple[ArrayLike, Ints, ArrayLike]) -> None:
+        """As the programme's, without the closed flows."""
+        opened = ((rows, columns, np.where(columns == self.closed, 0, factors)) for rows, columns, factors in terms)
+        self.programme.add_rows(low, high, *opened)
+
     def _balance(self) -> None:
-        add, district = self.programme.add_rows, np.arange(len(self.region.sewage))
-        served = [self.collected], [self.to_use_1, self.direct], [self.to_use_2, self.reused]
+        add, district = self.add_rows, np.arange(len(self.region.sewage))
+        served = [self.collected], [self.to_use_1, self.direct_1], [self.to_use_2, self.direct_2, self.reused]
         for wanted, missed, flows in zip(self.wanted, self.missed, served, strict=True):
             add(wanted, wanted, *((district, each, 1) for each in [*flows, missed]))
         j, k = np.arange(len(self.secondary))[:, None], np.arange(len(self.advanced))[:, None]
         leaving = self.transferred, self.reused, self.discharged[:, None]
         same_j, same_k = np.nonzero(self.secondary[:, None] == self.advanced)
-        direct = same_j[:, None], self.direct[same_k], -1
+        direct = same_j[:, None], np.hstack([self.direct_1, self.direct_2])[same_k], -1
         add(np.zeros(len(j)), 0, (j, self.collected, 1), direct, *((j, each, -1) for each in leaving))
         add(np.zeros(len(k)), 0, (k.T, self.transferred, 1), (k, self.to_use_1, -1), (k, self.to_use_2, -1))
+
+    def water_prices(self, duals: Floats) -> Floats:
+        """Per volume at each secondary plant, from duals that end with those of the plants' balances."""
+        return duals[len(duals) - self.sites.sum() :][: len(self.secondary)] / self.unit
 
     def layout(self, values: Floats, kept: Bools) -> Layout:
         """Plants that treat nothing are left out, unless they are to be `kept`."""
@@ -97,8 +100,9 @@ class Flows:
         flow, discharge = np.zeros_like(region.transport), np.zeros(len(region.sewage))
         flow[0][:, j], flow[1][np.ix_(j, k)] = volume[self.collected].T, volume[self.transferred]
         flow[2][j], flow[3][k] = volume[self.reused], volume[self.to_use_1] + volume[self.to_use_2]
-        flow[3][k] += volume[self.direct]
-        flow[1][k, k] += volume[self.direct].sum(axis=1)
+        direct = volume[self.direct_1] + volume[self.direct_2]
+        flow[3][k] += direct
+        flow[1][k, k] += direct.sum(axis=1)
         discharge[j], treated = volume[self.discharged], flow[:2].sum(axis=1)
         built = kept | (treated > 0)
         return Layout(
@@ -119,6 +123,10 @@ def layout_through(region: Region, sites: Bools, kept: Bools) -> Layout | None:
     return flows.layout(outcome.values, kept) if outcome.solved else None
 
 
+def cheaper(best: Layout, other: Layout | None) -> Layout:
+    return other if other and other.cost < best.cost else best
+
+
 class Choice:
     """The flows, with a binary for each site."""
 
@@ -126,23 +134,35 @@ class Choice:
         self.flows = flows = Flows(region, sites)
         self.programme = flows.programme
         self.built = self.programme.add_columns(region.plant_cost[sites], region.rule[sites] == FIXED, 1, whole=True)
-        secondary, advanced = np.split(self.built[:, None], [len(flows.secondary)])
+        secondary, advanced = np.split(self.built, [len(flows.secondary)])
         sewage, use_1, use_2 = flows.wanted
         same_j, same_k = np.nonzero(flows.secondary[:, None] == flows.advanced)
         self._tie(secondary, sewage, flows.collected)
-        self._tie(advanced, use_1, flows.to_use_1, flows.direct)
-        self._tie(advanced, use_2, flows.to_use_2)
+        self._tie(advanced, use_1, flows.to_use_1, flows.direct_1)
+        self._tie(advanced, use_2, flows.to_use_2, flows.direct_2)
         # These two hold in any whole solution already, but they tighten the relaxation.
-        self._tie(secondary, use_2, flows.reused)
-        self._tie(secondary[same_j], use_1, flows.direct[same_k])
+        own_direct_2 = np.full_like(flows.reused, flows.closed)
+        own_direct_2[same_j] = flows.direct_2[same_k]
+        self._tie(secondary, use_2, flows.reused, own_direct_2)
+        self._tie(secondary[same_j], use_1, flows.direct_1[same_k])
 
     def _tie(self, built: Ints, most: Floats, *flows: Ints) -> None:
         """The flows between a plant and a district are at most that district's volume, and 0 with no plant."""
-        row = np.arange(flows[0].size).reshape(flows[0].shape)
-        self.programme.add_rows(-np.inf, np.zeros(row.size), (row, built, -most), *((row, each, 1) for each in flows))
+        plant, district = np.nonzero((np.array(flows) != self.flows.closed).any(axis=0))
+        row = np.arange(len(plant))
+        terms = ((row, each[plant, district], 1) for each in flows)
+        self.flows.add_rows(-np.inf, np.zeros(len(row)), (row, built[plant], -most[district]), *terms)
 
     def shares(self, values: Floats) -> Floats:
         """How far each plant is built, by grade and district."""
         shares = np.zeros(self.flows.sites.shape)
         shares[self.flows.sites] = values[self.built]
         return shares
+
+    def throughputs(self, values: Floats) -> Floats:
+        """By grade and district."""
+        flows, treated = self.flows, np.zeros(self.flows.sites.shape)
+        treated[0, flows.secondary] = values[flows.collected].sum(axis=1)
+        supplied = flows.to_use_1, flows.to_use_2, flows.direct_1, flows.direct_2
+        treated[1, flows.advanced] = values[np.hstack(supplied)].sum(axis=1)
+        return treated

@@ -1,0 +1,85 @@
+"""Branch and bound over the sites, lowest bound first.
+
+The tree is small and each relaxation is large. HiGHS's own search spends its time on cuts that hardly raise the bound,
+and does not know which plants matter.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass, field
+from itertools import count
+
+import numpy as np
+
+from reclaimed_planner.model.arrays import Bools, Floats
+from reclaimed_planner.planning.highs import Linear, Saved
+from reclaimed_planner.planning.watch import Watch
+from reclaimed_planner.studies.search_limits import standing
+from reclaimed_planner.studies.siting.exchange import Exchange
+from reclaimed_planner.studies.siting.inputs import FIXED, FORBIDDEN
+from reclaimed_planner.studies.siting.model import Choice, Layout
+from reclaimed_planner.studies.siting.region import Region
+
+_WHOLE = 1e-8
+_GRADE_WEIGHTS = np.array([[1.0], [2.0]])  # advanced water has been through two plants
+
+
+@dataclass(frozen=True, order=True)
+class _Branch:
+    bound: float
+    number: int
+    required: Bools = field(compare=False)
+    allowed: Bools = field(compare=False)
+    start: Saved | None = field(compare=False)
+
+
+def cheapest(region: Region, best: Layout, gap_percent: float, watch: Watch) -> tuple[Layout, float]:
+    """The best layout found, and a cost that none can beat."""
+    watch.report(0.1, "Finding a lower bound")
+    if watch.is_over():
+        return best, 0.0
+    choice, exchange = Choice(region, region.rule != FORBIDDEN), Exchange(region, best, watch)
+    linear, numbers = Linear(choice.programme, watch.is_over), count(1)
+    near = 1 - max(gap_percent / 100 * (1 - 1e-6), _WHOLE)  # a hair inside the gap, whatever the rounding
+    waiting, ended, solved = [_Branch(0.0, 0, region.rule == FIXED, choice.flows.sites, None)], math.inf, 0
+    while waiting and waiting[0].bound < near * exchange.best.cost and not watch.is_over():
+        branch, cutoff = heapq.heappop(waiting), near * exchange.best.cost if solved else math.inf
+        if solved:
+            gap = standing(exchange.best.cost, min(branch.bound, ended), gap_percent)[1]
+            watch.report(0.5, f"Choosing sites; the best so far is within {gap:.1%} of the least cost")
+        bound, solved = _relax(choice, linear, branch, cutoff), solved + 1
+        if bound is None or bound >= cutoff:
+            # The first branch holds a known layout, so only rounding can make it seem to have none.
+            ended = min(ended, branch.bound if bound is None or solved == 1 else bound)
+            continue
+        values, start = linear.values(), linear.saved()
+        shares = choice.shares(values)
+        undecided = (shares > _WHOLE) & (shares < 1 - _WHOLE) & branch.allowed & ~branch.required
+        if not undecided.any():
+            exchange.take(shares > 0.5)
+            ended = min(ended, bound)
+            continue
+        if solved == 1:
+            watch.report(0.3, "Exchanging sites")
+        # Thorough ever more rarely, since the best layout is usually found early.
+        exchange.round_off(shares, bound / near, thorough=solved.bit_count() == 1)
+        plant = _weightiest(undecided, shares, choice.throughputs(values))
+        heapq.heappush(waiting, _Branch(bound, next(numbers), branch.required | plant, branch.allowed, start))
+        heapq.heappush(waiting, _Branch(bound, next(numbers), branch.required, branch.allowed & ~plant, start))
+    return exchange.best, min([ended, exchange.best.cost, *(branch.bound for branch in waiting)])
+
+
+def _relax(choice: Choice, linear: Linear, branch: _Branch, cutoff: float) -> float | None:
+    low, high, sites = linear.low.copy(), linear.high.copy(), choice.flows.sites
+    low[choice.built], high[choice.built] = branch.required[sites], branch.allowed[sites]
+    linear.change_bounds(low, high)
+    if branch.start:
+        linear.restore(branch.start)
+    return linear.least_cost(cutoff)
+
+
+def _weightiest(undecided: Bools, shares: Floats, throughputs: Floats) -> Bools:
+    """Both branches rise most for a plant that treats much water, and of which much is still unpaid."""
+    plant = np.zeros_like(undecided)
+    plant.flat[np.where(undecided, _GRADE_WEIGHTS * throughputs * (1 - shares), -np.inf).argmax()] = True
+    return plant
