@@ -1,14 +1,14 @@
 """A thin layer over HiGHS for linear and mixed-integer programmes that are minimised."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csc_array, csr_array
 
 from reclaimed_planner.model.arrays import Floats, Ints
 
@@ -103,3 +103,106 @@ class Programme:
             return Outcome("stopped", np.zeros(0), math.inf, bound)
         values = np.array(self._highs.getSolution().col_value)
         return Outcome("optimal" if done else "feasible", values, info.objective_function_value, bound)
+
+
+class Row(NamedTuple):
+    """The sum is at least `least`."""
+
+    columns: Ints
+    factors: Floats
+    least: float
+
+
+class Linear:
+    """A copy of a programme's relaxation, to be changed a little and solved again thousands of times.
+
+    Its entries are its columns followed by its rows. Each copy may be used on a thread of its own.
+    """
+
+    def __init__(self, programme: Programme, should_stop: Callable[[], bool]) -> None:
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        # The default pricing, steepest edge, works out its weights afresh after every change of rows.
+        for name, value in {"output_flag": False, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}.items():
+            self._highs.setOptionValue(name, value)
+        given = programme._highs.getLp()
+        given.integrality_ = []
+        self._highs.passModel(given)
+        self._highs.cbSimplexInterrupt.subscribe(lambda call: call.interrupt(should_stop()))
+        stored = given.a_matrix_
+        form: Any = csc_array if stored.format_ == highspy.MatrixFormat.kColwise else csr_array
+        self.matrix = csr_array(form((stored.value_, stored.index_, stored.start_), (given.num_row_, given.num_col_)))
+        self.low = np.array([*given.col_lower_, *given.row_lower_])
+        self.high = np.array([*given.col_upper_, *given.row_upper_])
+        self._rows, self._columns = (np.arange(count, dtype=np.int32) for count in self.matrix.shape)
+        self.extra_rows: tuple[Row, ...] = ()
+        self.iterations = 0
+
+    def change_costs(self, costs: Floats) -> None:
+        self._highs.changeColsCost(len(costs), self._columns, costs)
+
+    def change_bounds(self, low: Floats, high: Floats) -> None:
+        count = len(self._columns)
+        self._highs.changeColsBounds(count, self._columns, low[:count], high[:count])
+        self._highs.changeRowsBounds(len(self._rows), self._rows, low[count:], high[count:])
+
+    def add(self, rows: Sequence[Row]) -> None:
+        if rows:
+            columns, factors, least = zip(*rows, strict=True)
+            starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+            places, most = np.concatenate(columns, dtype=np.int32), np.full(len(rows), math.inf)
+            self._highs.addRows(len(rows), np.array(least), most, starts[-1], starts[:-1], places, np.hstack(factors))
+            self.extra_rows += tuple(rows)
+
+    def keep(self, wanted: Sequence[bool]) -> None:
+        """Which of the extra rows stay."""
+        unwanted = len(self._rows) + np.flatnonzero(np.logical_not(wanted)).astype(np.int32)
+        self._highs.deleteRows(len(unwanted), unwanted)
+        self.extra_rows = tuple(row for row, stays in zip(self.extra_rows, wanted, strict=True) if stays)
+
+    def saved(self) -> "Saved":
+        return Saved(self.extra_rows, self._highs.getBasis())
+
+    def restore(self, saved: "Saved") -> None:
+        same = [ours is theirs for ours, theirs in zip(self.extra_rows, saved.rows, strict=False)]
+        shared = [*same, False].index(False)
+        self.keep([place < shared for place in range(len(self.extra_rows))])
+        self.add(saved.rows[shared:])
+        if saved.basis.valid:
+            self._highs.setBasis(saved.basis)
+
+    def least_cost(self, cutoff: float = math.inf) -> float | None:
+        """Infinite if there is no solution, `cutoff` once that is passed, and None if stopped or beaten by rounding."""
+        highs, kinds = self._highs, highspy.HighsModelStatus
+        highs.setOptionValue("objective_bound", cutoff)
+        for _ in range(2):
+            highs.run()
+            self.iterations += 1 + max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+            status = highs.getModelStatus()
+            if status == kinds.kOptimal:
+                return float(highs.getObjectiveValue())
+            if status in (kinds.kInfeasible, kinds.kObjectiveBound):
+                return math.inf if status == kinds.kInfeasible else cutoff
+            if status == kinds.kInterrupt:
+                break
+            highs.clearSolver()
+        return None
+
+    def values(self) -> Floats:
+        return np.array(self._highs.getSolution().col_value)
+
+    def slacks(self) -> Floats:
+        """Of the extra rows."""
+        sums = self._highs.getSolution().row_value[len(self._rows) :]
+        return np.array([total - row.least for total, row in zip(sums, self.extra_rows, strict=True)])
+
+    def prices(self) -> Floats:
+        """How the cost changes with the bound that holds each entry."""
+        solution = self._highs.getSolution()
+        return np.array(solution.col_dual + solution.row_dual)
+
+
+class Saved(NamedTuple):
+    """Where a `Linear` stood. Any copy of the same programme can go on from there."""
+
+    rows: tuple[Row, ...]
+    basis: Any
