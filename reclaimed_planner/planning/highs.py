@@ -122,7 +122,8 @@ class Linear:
     def __init__(self, programme: Programme, should_stop: Callable[[], bool]) -> None:
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         # The default pricing, steepest edge, works out its weights afresh after every change of rows.
-        for name, value in {"output_flag": False, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}.items():
+        options: dict[str, Any] = {"output_flag": False, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+        for name, value in options.items():
             self._highs.setOptionValue(name, value)
         given = programme._highs.getLp()
         given.integrality_ = []
@@ -186,6 +187,17 @@ class Linear:
                 break
             highs.clearSolver()
         return None
+
+    def current(self) -> tuple[csr_array, Floats, Floats]:
+        """`matrix`, `low` and `high` with the extra rows."""
+        rows = self.extra_rows
+        starts = np.append(
+            self.matrix.indptr, self.matrix.nnz + np.cumsum([len(row.columns) for row in rows], dtype=int)
+        )
+        columns = np.concatenate([self.matrix.indices, *(row.columns for row in rows)])
+        factors = np.concatenate([self.matrix.data, *(row.factors for row in rows)])
+        matrix = csr_array((factors, columns, starts), (len(starts) - 1, len(self._columns)))
+        return matrix, np.append(self.low, [row.least for row in rows]), np.append(self.high, [math.inf] * len(rows))
 
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)

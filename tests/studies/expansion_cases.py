@@ -54,3 +54,37 @@ def random_basin(seed, zones=6, stages=4, industry_every=1, **settings):
         curves=tuple(curves),
         existing=tuple(existing),
     )
+
+
+def awkward_basin(seed, zones, stages, **settings):
+    """Demands that also fall, curves of any shape, small largest sizes, old works, and things that cannot be built."""
+    random = np.random.default_rng([seed, 1])
+    inputs = random_basin(
+        seed,
+        zones,
+        stages,
+        int(random.integers(1, 3)),
+        **{
+            "pipes_stay_in_use": bool(random.random() < 0.7),
+            "least_pipe_flow": float(random.uniform(0.5, 8)),
+            "discount_rate": float(random.choice([0, 0.05])),
+        }
+        | settings,
+    )
+    conditions = tuple(
+        replace(c, domestic=c.domestic * random.uniform(0.6, 1.1), reuse_share=random.choice([c.reuse_share, 0.5, 1]))
+        for c in inputs.conditions
+    )
+    curves = []
+    for facility in ("potable", "industrial", "tertiary", "potable_pipe", "industrial_pipe")[: random.integers(4, 6)]:
+        scale = 0.2 if facility.endswith("pipe") else 1
+        sizes = np.cumsum([0, *random.uniform(7, 25, random.integers(1, 4))])
+        costs = scale * np.cumsum([random.choice([0, 20, 40]), *np.diff(sizes) * random.uniform(0, 3, len(sizes) - 1)])
+        curves += [Breakpoint(facility, *point) for point in zip(sizes.tolist(), costs.tolist(), strict=True)]
+    old = [
+        ("industrial_pipe", "Zone 2", 3, "Zone 1"),
+        ("potable_pipe", "Zone 1", 6, "Zone 2"),
+        ("tertiary", "Zone 2", 4),
+    ]
+    existing = inputs.existing + tuple(Existing(*each) for each in old if random.random() < 0.4)
+    return replace(inputs, conditions=conditions, curves=tuple(curves), existing=existing)

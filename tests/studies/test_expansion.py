@@ -8,15 +8,11 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from reclaimed_planner.model.errors import InputError
-from reclaimed_planner.model.progress import Cancelled
 from reclaimed_planner.model.study import Study
-from reclaimed_planner.planning.highs import Programme
 from reclaimed_planner.studies.expansion import solve
-from reclaimed_planner.studies.expansion.basin import Basin
 from reclaimed_planner.studies.expansion.inputs import Breakpoint, Existing
-from reclaimed_planner.studies.expansion.model import formulate
 from reclaimed_planner.studies.kind import run_study
-from tests.studies.expansion_cases import example, example_study, random_basin
+from tests.studies.expansion_cases import example, example_study
 
 
 def built(result):
@@ -149,34 +145,6 @@ def test_random_cases_agree_with_enumeration(seed):
     away = tuple(Breakpoint("industrial_pipe", size, 1e4) for size in (0, 1))  # the enumeration has none
     inputs = replace(inputs, conditions=conditions, curves=inputs.curves + away)
     assert solve(inputs).cost == approx(by_enumeration(inputs))
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_cuts_remove_no_plan(seed):
-    inputs = random_basin(seed, *((3, 1), (2, 2), (2, 2), (2, 3))[seed], gap=0, discount_rate=0.02 * seed)
-    inputs = replace(inputs, existing=(*inputs.existing, Existing("industrial_pipe", "Zone 2", 3, "Zone 1")))
-    result = solve(inputs)
-    assert result.cost == approx(formulate(Basin(inputs)).operation.programme.solve().cost)
-    assert all(each.bod <= each.bod_standard + 1e-5 for each in result.river)
-    assert all(each.flow <= each.capacity + 1e-5 for each in result.use)
-
-
-def test_cancelling_keeps_the_best_so_far(monkeypatch):
-    found, unwatched = [], Programme.solve
-
-    def watched(self, **options):
-        self._highs.cbMipImprovingSolution.subscribe(found.append)
-        return unwatched(self, **options)
-
-    def progress(done, doing):
-        if found:
-            raise Cancelled
-
-    monkeypatch.setattr(Programme, "solve", watched)
-    result = solve(random_basin(0, 4, 3), progress)
-    assert result.status == "feasible"
-    assert 0.001 < result.gap <= 1
-    assert "cancelled" in result.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -53,8 +53,11 @@ class Basin:
         """NaN where there is none."""
         leaving = np.where(np.isnan(self.standard), by_zone("assumed_bod"), self.standard)
         self.assumed_incoming = np.vstack([self.head_bod, leaving[:-1]])
+        self.usual_demand = float(max(self.domestic.max(axis=1).mean(), self.industrial.max(axis=1).mean())) or 1.0
         self.years_paid = _years_paid(inputs)
         self.facilities = tuple(_facilities(inputs))
+        self.buildable = tuple(each for each in self.facilities if each.sizes[-1])
+        self.pipes = tuple(each for each in self.facilities if each.to is not None)
 
     def river(self, intake: Floats, reuse: Floats) -> tuple[Floats, Floats]:
         """The flow just below each intake, and at each zone's downstream end."""

@@ -31,6 +31,7 @@ def _shortfalls(basin: Basin, should_stop: Callable[[], bool]) -> Iterator[str]:
         operation = Operation(Programme(), basin)
         programme, shapes = operation.programme, ((2, *basin.shape), basin.shape, basin.shape)
         slacks = [programme.add_columns(np.full(shape, float(aim == each))) for each, shape in enumerate(shapes)]
+        operation.require_one_way_pipes()
         operation.require_steady_pipes()
         operation.require_demands(slacks[_DEMAND])
         operation.require_maintenance_flow(slacks[_FLOW])

@@ -22,6 +22,12 @@ def require(programme: Programme, low: Any, high: Any, *terms: Term) -> None:
     programme.add_rows(low, high, *((rows, columns, factors) for columns, factors in terms))
 
 
+def so_far(columns: Ints, factors: Floats | float) -> Term:
+    """A term that gives each stage's row the columns of that stage and all before it."""
+    stages = columns.shape[-1]
+    return columns[..., None], np.triu(np.ones((stages, stages))) * factors
+
+
 class Operation:
     """Columns have the basin's shape, or a facility's stages. Each `require_` adds one family of limits."""
 
@@ -59,19 +65,22 @@ class Operation:
                 terms += [] if short is None else [(short[place, zone], 1)]
                 require(self.programme, demand, demand, saved, *terms)
 
-    def require_steady_pipes(self) -> None:
-        """One direction at a time, and once in use, always in use."""
+    def require_one_way_pipes(self) -> None:
         programme, inputs, none = self.programme, self.basin.inputs, np.zeros(self.basin.shape[1])
-        pipes = {(each.kind, each.zone, each.to): each for each in self.flow if each.to is not None}
+        pipes = {(each.kind, each.zone, each.to): each for each in self.basin.pipes}
         for pipe in pipes.values():
             on = self.in_use[pipe] = programme.add_columns(none, 0, 1, whole=True)
             require(programme, -np.inf, none, (self.flow[pipe], 1), (on, -self.most_flow[pipe]))
             if inputs.pipes_stay_in_use:
                 require(programme, none, np.inf, (self.flow[pipe], 1), (on, -inputs.least_pipe_flow))
-                require(programme, none[1:], np.inf, (on[1:], 1), (on[:-1], -1))
         for (kind, zone, to), pipe in pipes.items():
             if to == zone + 1 and (back := pipes.get((kind, zone + 1, zone))):
                 require(programme, -np.inf, none + 1, (self.in_use[pipe], 1), (self.in_use[back], 1))
+
+    def require_steady_pipes(self) -> None:
+        """Once in use, always in use. Nothing else here ties one stage to another."""
+        for on in self.in_use.values() if self.basin.inputs.pipes_stay_in_use else ():
+            require(self.programme, np.zeros(len(on) - 1), np.inf, (on[1:], 1), (on[:-1], -1))
 
     def require_maintenance_flow(self, short: Ints | None = None) -> None:
         slack = [] if short is None else [(short, 1)]
@@ -90,6 +99,9 @@ class Operation:
             (self.leaving[limited], -basin.standard[limited]),
             *([] if excess_load is None else [(excess_load[limited], -1)]),
         )
+
+    def by_pipe(self, columns: dict[Facility, Ints]) -> Ints:
+        return np.array([columns[each] for each in self.basin.pipes], np.int64).reshape(-1, self.basin.shape[1])
 
     def by_zone(self, values: Floats, *kinds: str) -> Floats:
         """The output of each zone's plants of those kinds."""
@@ -121,3 +133,12 @@ def _zones_served(facility: Facility) -> slice:
     if facility.to is None:
         return slice(None)
     return slice(facility.to, None) if facility.to > facility.zone else slice(facility.zone)
+
+
+def within_limits(basin: Basin) -> Operation:
+    """With no rule on pipes yet. A column's stage is its number modulo the number of stages."""
+    operation = Operation(Programme(), basin)
+    operation.require_demands()
+    operation.require_maintenance_flow()
+    operation.require_bod()
+    return operation

@@ -1,0 +1,144 @@
+"""The work on one branch of the search: bounding it, looking for plans in it, and splitting it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from reclaimed_planner.planning.highs import Linear, Row, Saved
+from reclaimed_planner.studies.expansion.annealing import Annealer
+from reclaimed_planner.studies.expansion.branching import Counts
+from reclaimed_planner.studies.expansion.cuts import Cutter
+from reclaimed_planner.studies.expansion.needs import Need, NeedFinder
+from reclaimed_planner.studies.expansion.relaxation import Point, Relaxation
+from reclaimed_planner.studies.expansion.schedules import Schedule
+
+
+class _Effort(NamedTuple):
+    rounds: int
+    tries: int
+    """For new needs, in each round."""
+    cuts: int
+    steps: int
+    """Of annealing."""
+
+
+# The root is visited several times before it is split, so that its bound and its guide are passed on early.
+_ROOT_VISITS = (_Effort(4, 0, 150, 4), *[_Effort(4, 100, 150, 4)] * 3)
+_BRANCH = _Effort(2, 8, 60, 5)
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    bound: float = 0.0
+    start: Saved | None = None
+    decided: tuple[Row, ...] = ()
+    """`start` holds all but the last."""
+    visits: int = 0
+    """To it and the branches above it."""
+
+
+class News(NamedTuple):
+    """What one explorer has learnt, for the others."""
+
+    needs: list[Need]
+    guide: Point | None
+    best: Schedule | None
+
+
+class Explorer:
+    def __init__(self, relaxation: Relaxation, seed: int, should_stop: Callable[[], bool]) -> None:
+        self._relaxation, self.should_stop = relaxation, should_stop
+        self._linear, self._finder = Linear(relaxation.programme, should_stop), NeedFinder(relaxation, should_stop)
+        self._cutter, self.annealer = Cutter(self._finder, seed), Annealer(relaxation, seed, should_stop)
+        self._new_needs: list[Need] = []
+        self._guide: Point | None = None
+        self._new_guide: Point | None = None
+        self.facility_count = len(relaxation.facilities)
+        self.least_closed = math.inf
+        """The lowest bound of the branches that it has ended."""
+
+    @property
+    def work(self) -> float:
+        """Roughly in step with time, but the same on every run."""
+        return self._linear.iterations + (self._finder.iterations + self.annealer.scheduler.iterations) / 2
+
+    def tell(self) -> News:
+        news = News(self._new_needs, self._new_guide, self.annealer.best)
+        self._new_needs, self._new_guide = [], None
+        return news
+
+    def hear(self, news: News) -> None:
+        self._cutter.add(news.needs)
+        self._guide = news.guide or self._guide
+        self.annealer.offer(news.best)
+
+    def improve(self, steps: int) -> None:
+        for _ in range(steps):
+            if not self.should_stop():
+                self.annealer.step(self._guide)
+
+    def explore(self, branch: Branch) -> list[Branch]:
+        """What is left of it to be explored."""
+        if branch.bound >= self._cutoff:
+            return self._close(branch.bound)
+        effort = _ROOT_VISITS[branch.visits] if branch.visits < len(_ROOT_VISITS) else _BRANCH
+        bound, point = self._bound(branch, effort)
+        if point is None:
+            return [replace(branch, bound=bound)] if self.should_stop() else self._close(bound)
+        if point.is_whole:
+            self.annealer.take(point)
+            return self._close(bound)
+        self._guide = self._new_guide = point
+        self.improve(effort.steps)
+        if bound >= self._cutoff:
+            return self._close(bound)
+        splits = branch.visits + 1 >= len(_ROOT_VISITS) and not self.should_stop()
+        sides = [(row,) for row in self._counts.split(self._linear, bound)] if splits else [()]
+        self._drop_slack_cuts(branch)
+        start = self._linear.saved()
+        return [Branch(bound, start, branch.decided + side, branch.visits + 1) for side in sides]
+
+    @cached_property
+    def _counts(self) -> Counts:
+        return Counts(self._relaxation)
+
+    @property
+    def _cutoff(self) -> float:
+        """A branch that costs this much is of no interest. The margin keeps rounding from passing the gap asked for."""
+        best, gap = self.annealer.best, self._relaxation.basin.inputs.gap
+        return best.cost * (1 - max(gap * (1 - 1e-6), 1e-9)) if best else math.inf
+
+    def _bound(self, branch: Branch, effort: _Effort) -> tuple[float, Point | None]:
+        """With the solution, unless the branch is of no interest or was not solved."""
+        linear, bound = self._linear, branch.bound
+        if branch.start:
+            linear.restore(branch.start)
+            linear.add(branch.decided[-1:])
+        else:
+            self._new_needs += self._finder.plain_needs()
+            self._cutter.add(self._new_needs)
+        rounds = effort.rounds
+        while (cost := linear.least_cost(self._cutoff)) is not None and (bound := max(bound, cost)) < self._cutoff:
+            point = self._relaxation.point(linear.values())
+            if not rounds or point.is_whole:
+                return bound, point
+            self._new_needs += self._cutter.learn(point, effort.tries)
+            if not (cuts := self._cutter.cuts(point, effort.cuts)):
+                return bound, point
+            if not branch.decided:
+                self._drop_slack_cuts(branch)
+            linear.add(cuts)
+            rounds -= 1
+        return bound, None
+
+    def _close(self, bound: float) -> list[Branch]:
+        self.least_closed = min(self.least_closed, bound)
+        return []
+
+    def _drop_slack_cuts(self, branch: Branch) -> None:
+        firm, linear = set(map(id, branch.decided)), self._linear
+        linear.keep(
+            [id(row) in firm or gap < 1e-6 for row, gap in zip(linear.extra_rows, linear.slacks(), strict=True)]
+        )

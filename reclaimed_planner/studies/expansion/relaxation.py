@@ -1,0 +1,84 @@
+"""The linear programme that bounds the cost from below, and the reading of its solutions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reclaimed_planner.model.arrays import Bools, Floats, Ints
+from reclaimed_planner.studies.expansion.basin import Basin, Facility
+from reclaimed_planner.studies.expansion.operation import require, so_far, within_limits
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A solution, in which an option may be taken in part."""
+
+    values: Floats
+    chosen: Floats
+    size: Floats
+    started: Floats
+    """By facility and stage: how far a steady pipe first comes into use."""
+    in_use: Floats
+    """By pipe and stage."""
+
+    @property
+    def is_whole(self) -> bool:
+        choices = np.append(self.chosen, self.in_use)
+        return bool(abs(choices - choices.round()).max() <= 1e-6)
+
+
+class Relaxation:
+    """An option is one segment of a facility's curve in one stage.
+
+    It is a blend of the segment's two ends, which takes far fewer rows than a size tied to a binary.
+    """
+
+    def __init__(self, basin: Basin) -> None:
+        self.basin, self.operation = basin, within_limits(basin)
+        self.operation.require_one_way_pipes()
+        self.operation.require_steady_pipes()
+        self.programme, self.facilities, self.stages = self.operation.programme, basin.buildable, basin.shape[1]
+        self.steady: Bools = np.array([f.to is not None and basin.inputs.pipes_stay_in_use for f in self.facilities])
+        none = np.zeros(self.stages, dtype=np.int64)
+        self.in_use: Ints = np.array([self.operation.in_use.get(each, none) for each in self.facilities])
+        self.all_in_use = self.operation.by_pipe(self.operation.in_use)
+
+        options = [self._options(each) for each in self.facilities]
+        self.low, self.high, fixed_cost, self.unit_cost = np.hstack(options)
+        self.facility = np.repeat(np.arange(len(options)), [each.shape[1] for each in options])
+        self.stage = np.arange(len(self.facility)) % self.stages
+        self.largest = np.array([each.sizes[-1] for each in self.facilities])[self.facility]
+        sizes = np.array([self.low, self.high])
+        self.ends = self.programme.add_columns(fixed_cost + self.unit_cost * sizes, 0, self.high > self.low)
+        self.column_count = int(self.ends.max()) + 1
+        for place in range(len(self.facilities)):
+            own, shape = self.facility == place, (-1, self.stages)
+            self._tie(place, self.ends[:, own].reshape(shape), sizes[:, own].reshape(shape))
+
+    def point(self, values: Floats) -> Point:
+        light, heavy = values[self.ends]
+        started = np.diff(values[self.in_use], prepend=0) * self.steady[:, None]
+        return Point(values, light + heavy, light * self.low + heavy * self.high, started, values[self.all_in_use])
+
+    def by_facility(self, by_option: Floats) -> Floats:
+        """Summed over the segments, for each facility and stage."""
+        return np.bincount(self.facility * self.stages + self.stage, by_option).reshape(-1, self.stages).astype(float)
+
+    def _options(self, facility: Facility) -> Floats:
+        """Their least and most sizes, and their fixed and unit costs to the horizon."""
+        low, high, years = facility.sizes[:-1, None], facility.sizes[1:, None], self.basin.years_paid
+        slope = np.diff(facility.costs)[:, None] / (high - low)
+        # Cost never falls with size, so nothing need be built beyond the most that it could ever carry.
+        useful = np.maximum.accumulate(self.operation.most_flow[facility][::-1])[::-1] - facility.existing
+        fixed = facility.costs[:-1, None] - slope * low
+        return np.reshape(np.broadcast_arrays(low, np.clip(useful, 0, high), years * fixed, years * slope), (4, -1))
+
+    def _tie(self, place: int, ends: Ints, sizes: Floats) -> None:
+        facility, programme, none = self.facilities[place], self.programme, np.zeros(self.stages)
+        flow, on = self.operation.flow[facility], self.in_use[place]
+        require(programme, -np.inf, none + 1, (ends, 1))
+        require(programme, -np.inf, none + facility.existing, (flow, 1), so_far(ends, -sizes[..., None]))
+        if self.steady[place] and not facility.existing:
+            # Building later is never dearer, so some cheapest plan builds on each pipe as it comes into use.
+            before = np.roll(on, 1), -np.sign(np.arange(self.stages))
+            require(programme, -np.inf, none, (on, 1), before, (ends, -1))

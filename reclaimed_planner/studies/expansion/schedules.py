@@ -1,0 +1,81 @@
+"""Whole plans, found from the flows that are cheapest when capacity is priced by the unit."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from reclaimed_planner.model.arrays import Bools, Floats
+from reclaimed_planner.planning.highs import Linear
+from reclaimed_planner.studies.expansion.basin import Basin
+from reclaimed_planner.studies.expansion.curves import TRICKLE, Curves
+from reclaimed_planner.studies.expansion.operation import require, so_far, within_limits
+
+
+class Schedule(NamedTuple):
+    cost: float
+    sizes: Floats
+    """By stage, for each facility that can be built."""
+    values: Floats
+    """Those of an `Operation`'s own columns come first."""
+
+
+class Scheduler:
+    """Pipes are `held`, by pipe and stage, at 1 if they must be in use, -1 if they must not, and 0 if they are free."""
+
+    def __init__(self, basin: Basin, random: np.random.Generator, should_stop: Callable[[], bool]) -> None:
+        self.basin, self.curves, self._random, operation = basin, Curves(basin), random, within_limits(basin)
+        self._flows = np.array([operation.flow[each] for each in basin.buildable])
+        self._existing = np.array([[each.existing] for each in basin.buildable])
+        self._sizes = operation.programme.add_columns(np.zeros(self._flows.shape), 0, self.curves.largest)
+        for flow, sizes, existing in zip(self._flows, self._sizes, self._existing, strict=True):
+            require(operation.programme, -np.inf, existing.repeat(len(flow)), (flow, 1), so_far(sizes, -1))
+        ends = [(each.kind, each.zone, each.to) for each in basin.pipes]
+        facing = [[(kind, to, zone) == other for other in ends] for kind, zone, to in ends]
+        self._facing = np.array(facing, dtype=bool).reshape(len(ends), len(ends))
+        self._pipe_flows = operation.by_pipe(operation.flow)
+        self._linear = Linear(operation.programme, should_stop)
+
+    @property
+    def iterations(self) -> int:
+        return self._linear.iterations
+
+    def in_use(self, values: Floats) -> Bools:
+        used = values[self._pipe_flows] > TRICKLE
+        return np.maximum.accumulate(used, axis=1) if self.basin.inputs.pipes_stay_in_use else used
+
+    def schedule(self, prices: Floats, held: Floats, limits: Floats | None = None) -> Schedule | None:
+        """`limits` are the least and the most size. Free pipes that break a rule are held, and it is solved again."""
+        linear, inputs, held = self._linear, self.basin.inputs, held.copy()
+        costs, low, high = np.zeros(linear.matrix.shape[1]), linear.low.copy(), linear.high.copy()
+        costs[self._sizes] = prices
+        linear.change_costs(costs)
+        if limits is not None:
+            low[self._sizes], high[self._sizes] = limits
+        least = inputs.least_pipe_flow * inputs.pipes_stay_in_use
+        for _ in range(len(held) + 1):
+            low[self._pipe_flows] = least * (held > 0)
+            high[self._pipe_flows] = linear.high[self._pipe_flows] * ((held >= 0) & ~(self._facing @ (held > 0)))
+            if (low > high).any():
+                return None
+            linear.change_bounds(low, high)
+            if linear.least_cost() in (None, np.inf):
+                return None
+            values = linear.values()
+            flows, used = values[self._pipe_flows], self.in_use(values)
+            opposed = (used & (self._facing @ used)).any(axis=1)
+            faulty = opposed | (used & (flows < least - TRICKLE)).any(axis=1)
+            if not faulty.any():
+                return self._built(values)
+            claim = flows.sum(axis=1) * self._random.random(len(flows))
+            kept = faulty & (~opposed | (claim > self._facing @ claim))
+            held[used & kept[:, None]] = 1
+            held[(self._facing @ kept) & inputs.pipes_stay_in_use] = -1
+        return None
+
+    def _built(self, values: Floats) -> Schedule:
+        curves = self.curves
+        timed = curves.timed(np.maximum.accumulate(np.maximum(values[self._flows] - self._existing, 0), axis=1))
+        costs = curves.cost(timed), curves.cost(values[self._sizes])
+        sizes = np.where((costs[0] <= costs[1])[:, None], timed, values[self._sizes])
+        return Schedule(float(np.minimum(*costs).sum()), sizes * (sizes > TRICKLE), values)

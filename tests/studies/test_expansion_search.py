@@ -1,0 +1,96 @@
+"""The expansion study's own search, against the plain programme and against enumeration."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+from reclaimed_planner.model.progress import Cancelled
+from reclaimed_planner.studies.expansion import solve
+from reclaimed_planner.studies.expansion.annealing import Annealer
+from reclaimed_planner.studies.expansion.basin import Basin
+from reclaimed_planner.studies.expansion.curves import Curves
+from reclaimed_planner.studies.expansion.inputs import Existing
+from tests.studies.expansion_cases import awkward_basin, example, random_basin
+from tests.studies.expansion_oracle import least_cost
+
+
+def assert_keeps_the_rules(inputs, result):
+    assert all(each.bod <= each.bod_standard + 1e-5 for each in result.river)
+    assert all(each.below_intake >= each.maintenance_flow - 1e-5 for each in result.river)
+    assert all(each.flow <= each.capacity + 1e-5 for each in result.use)
+    pipes = {(each.facility, each.zone, each.to, int(each.stage)): each.flow for each in result.use if each.to}
+    for (kind, zone, to, stage), flow in pipes.items():
+        if flow > 1e-5:
+            assert pipes.get((kind, to, zone, stage), 0) < 1e-5
+            if inputs.pipes_stay_in_use:
+                assert min(flow, pipes.get((kind, zone, to, stage + 1), flow)) >= inputs.least_pipe_flow - 1e-5
+
+
+def test_the_plain_programme_gives_the_worked_optimum():
+    assert least_cost(example()) == pytest.approx(1967.8125)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cuts_and_splits_lose_no_optimum(seed, monkeypatch):
+    # Annealing would find the optimum even if a cut had removed it.
+    monkeypatch.setattr(Annealer, "step", lambda *_: None)
+    inputs = awkward_basin(seed, *((2, 2), (3, 2), (2, 3), (4, 1))[seed % 4], gap=0)
+    result, least = solve(inputs), least_cost(inputs)
+    assert result.status == ("infeasible" if least is None else "optimal")
+    if least is not None:
+        assert result.cost == pytest.approx(least)
+        assert_keeps_the_rules(inputs, result)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_plan_within_the_gap_keeps_the_rules_and_its_bound_is_true(seed):
+    inputs = random_basin(seed, 3, 2, gap=0.03, pipes_stay_in_use=seed > 0)
+    result, least = solve(inputs), least_cost(inputs)
+    assert (result.status, result.gap <= 0.03) == ("optimal", True)
+    assert result.cost * (1 - result.gap) - 1e-4 <= least <= result.cost + 1e-4
+    assert_keeps_the_rules(inputs, result)
+
+
+def test_a_search_that_reaches_its_gap_repeats():
+    inputs = random_basin(0, 3, 3, gap=0.005)
+    assert solve(inputs) == solve(inputs)
+
+
+def test_the_timing_of_expansions_is_the_best_of_all_that_build_just_in_time():
+    curves, random = Curves(Basin(random_basin(0, 2, 4))), np.random.default_rng(0)
+    shape = len(curves.facilities), 4
+    needed = (random.uniform(0, 25, shape) * (random.random(shape) < 0.7)).cumsum(axis=1)
+    lasting = [ends for ends in product(range(4), repeat=4) if all(end >= k for k, end in enumerate(ends))]
+    costs = [curves.cost(np.diff(np.maximum.accumulate(needed[:, ends], axis=1), prepend=0)) for ends in lasting]
+    sizes = curves.timed(needed)
+    assert (sizes.cumsum(axis=1) >= needed - 1e-9).all()
+    assert curves.cost(sizes) == pytest.approx(np.min(costs, axis=0))
+
+
+def test_works_that_all_exist_cost_nothing():
+    old = tuple(
+        Existing(kind, zone, 60) for kind in ("potable", "industrial", "tertiary") for zone in ("Upper", "Lower")
+    )
+    for curves in ((), example().curves):
+        result = solve(example(curves=curves, existing=old))
+        assert (result.status, result.cost, result.gap, result.schedule) == ("optimal", 0, 0, ())
+
+
+def test_one_zone_needs_no_pipes():
+    inputs = random_basin(1, 1, 3, gap=0)
+    assert solve(inputs).cost == pytest.approx(least_cost(inputs))
+
+
+def test_cancelling_keeps_the_best_so_far():
+    def progress(done, doing):
+        if "the best so far is within" in doing:
+            raise Cancelled
+
+    inputs = replace(random_basin(0, 4, 3), time_limit_s=600)
+    result = solve(inputs, progress)
+    assert result.status == "feasible"
+    assert 0.001 < result.gap < 1
+    assert "cancelled" in result.notes[0]
+    assert_keeps_the_rules(inputs, result)
