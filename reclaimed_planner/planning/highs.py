@@ -64,10 +64,6 @@ class Programme:
         matrix.eliminate_zeros()
         self._highs.addRows(len(lows), lows, highs, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
 
-    def change_costs(self, columns: ArrayLike, cost: ArrayLike) -> None:
-        places, costs = (each.ravel() for each in np.broadcast_arrays(columns, cost))
-        self._highs.changeColsCost(len(places), places.astype(np.int32), costs.astype(float))
-
     def solve(
         self,
         *,

@@ -17,7 +17,7 @@ def timed(solve, inputs):
     return result, wall
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(10))
 @pytest.mark.parametrize("industry_every", [1, 2])
 def test_six_zones_and_four_stages_reach_one_percent_in_30_s(industry_every, seed):
     inputs = random_basin(seed, industry_every=industry_every, gap=0.01, time_limit_s=30)

@@ -34,7 +34,8 @@ class _Aims(NamedTuple):
     """What the point lacks by the tightest cut, as a share of the rest."""
 
     def only(self, places: Ints) -> "_Aims":
-        return self._make(each[places] for each in self)
+        need, end, *others = self
+        return _Aims(need[places], end[places], *(each[places] for each in others))
 
 
 class _Terms(NamedTuple):

@@ -26,8 +26,10 @@ _CAUTIOUS = (
 def solve(inputs: ExpansionInputs, progress: Progress = ignore_progress) -> ExpansionResult:
     watch, basin = Watch(progress, inputs.time_limit_s), Basin(inputs)
 
-    def should_stop(now: Standing) -> bool:
-        within = f"; the best so far is within {now.gap:.1%} of the least cost" if now.best and now.bound else ""
+    def should_stop(now: Standing | None = None) -> bool:
+        within = (
+            f"; the best so far is within {now.gap:.1%} of the least cost" if now and now.best and now.bound else ""
+        )
         watch.report(min(watch.time_used, 1.0), f"Searching for the cheapest schedule{within}")
         return watch.time_used >= 1
 
@@ -35,9 +37,9 @@ def solve(inputs: ExpansionInputs, progress: Progress = ignore_progress) -> Expa
     operation = within_limits(basin)
     operation.require_one_way_pipes()
     operation.require_steady_pipes()
-    possible = operation.programme.solve(should_stop=watch.is_over)
+    possible = operation.programme.solve(should_stop=should_stop)
     if possible.status == "infeasible":
-        return ExpansionResult(status="infeasible", causes=tuple(causes_of(basin, watch.is_over)))
+        return ExpansionResult(status="infeasible", causes=tuple(causes_of(basin, should_stop)))
     best, bound = None, 0.0
     if possible.solved and basin.buildable:
         in_use = possible.values[operation.by_pipe(operation.in_use)]

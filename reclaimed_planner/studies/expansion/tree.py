@@ -1,7 +1,6 @@
 """Branch and cut on two threads. They meet after set amounts of work, so the machine's speed never changes a step."""
 
 import heapq
-import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import count, permutations
