@@ -312,8 +312,10 @@ def test_cancel_stops_a_run_and_an_edit_outdates_one(analyst, user, monkeypatch)
     space = analyst.open("siting")
     analyst.click(space.run_button)
     assert not space.run_button.isEnabled()
+    assert space.detail.text() == "A run is under way."
     analyst.click(space.cancel_button)
     user.wait()
+    assert "press Run" in space.detail.text()
     assert space.headline.text() == "Not run yet"
     analyst.click(space.run_button)
     analyst.set("Cost of lift", "3")

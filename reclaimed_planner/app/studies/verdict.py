@@ -54,4 +54,4 @@ def current_verdict(desk: Desk) -> Verdict:
         return Verdict("The inputs have changed", f"Run the study again. The last run, with other inputs, {before}.")
     if desk.study and desk.study.result_json:
         return Verdict("The saved result cannot be read", "The inputs are whole. Press Run to work it out again.")
-    return Verdict("Not run yet", "Check the inputs, then press Run.")
+    return Verdict("Not run yet", "A run is under way." if desk.job else "Check the inputs, then press Run.")
