@@ -1,6 +1,6 @@
 """What can be said of a study in a line or two."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from textwrap import shorten
 
 from reclaimed_planner.app.studies.desk import Desk, Outcome, last_outcome
@@ -49,9 +49,14 @@ def current_verdict(desk: Desk) -> Verdict:
     if faults := desk.faults:
         headline = f"The inputs have {counted(len(faults), 'problem')}"
         return Verdict(headline, "Click a problem, under the inputs, to go to its cell.", passes=False)
+    verdict = _without_result(desk)
+    return replace(verdict, detail="A run is under way.") if desk.job else verdict
+
+
+def _without_result(desk: Desk) -> Verdict:
     if desk.study and (earlier := last_outcome(desk.study)):
         before = f"cost {earlier.cost_text}" if earlier.result.feasible else "gave no feasible answer"
         return Verdict("The inputs have changed", f"Run the study again. The last run, with other inputs, {before}.")
     if desk.study and desk.study.result_json:
         return Verdict("The saved result cannot be read", "The inputs are whole. Press Run to work it out again.")
-    return Verdict("Not run yet", "A run is under way." if desk.job else "Check the inputs, then press Run.")
+    return Verdict("Not run yet", "Check the inputs, then press Run.")
