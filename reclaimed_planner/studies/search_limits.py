@@ -32,6 +32,15 @@ def standing(cost: float, bound: float, gap_percent: float) -> tuple[Literal["op
     return "optimal" if gap <= gap_percent / 100 + 10 * _ROUNDING else "feasible", gap
 
 
+def best_so_far(cost: float, bound: float) -> str:
+    return f"the best so far is within {standing(cost, bound, 0)[1]:.1%} of the least cost"
+
+
+def cutoff_share(gap: float, least_gap: float) -> float:
+    """Of the best cost, from which a branch is of no interest. It is a hair inside the gap, whatever the rounding."""
+    return 1 - max(gap * (1 - 1e-6), least_gap)
+
+
 def early_end(status: str, watch: Watch) -> list[str]:
     if status == "optimal":
         return []

@@ -86,7 +86,8 @@ class Annealer:
         chosen = by_facility(guide.chosen)
         sizes = by_facility(guide.size) / np.maximum(chosen, 1e-9)
         unpaid = (1 - chosen) / np.maximum(chosen, 0.02) * random.lognormal(0, 0.5, chosen.shape)
-        guided = curves.marginal(sizes) + np.maximum(curves.average(sizes) - curves.marginal(sizes), 0) * unpaid
+        marginal = curves.marginal(sizes)
+        guided = marginal + np.maximum(curves.average(sizes) - marginal, 0) * unpaid
         first, end = np.sort(random.choice(self._relaxation.basin.shape[0] + 1, 2, replace=False))
         grades = [("potable", "industrial")[random.integers(2)], *["tertiary"] * random.integers(2)]
         parts = (first <= self._zone) & (self._zone < end), np.isin(self._grade, grades), self._zone >= 0

@@ -13,6 +13,7 @@ from reclaimed_planner.studies.expansion.cuts import Cutter
 from reclaimed_planner.studies.expansion.needs import Need, NeedFinder
 from reclaimed_planner.studies.expansion.relaxation import Point, Relaxation
 from reclaimed_planner.studies.expansion.schedules import Schedule
+from reclaimed_planner.studies.search_limits import cutoff_share
 
 
 class _Effort(NamedTuple):
@@ -55,7 +56,6 @@ class Explorer:
         self._new_needs: list[Need] = []
         self._guide: Point | None = None
         self._new_guide: Point | None = None
-        self.facility_count = len(relaxation.facilities)
         self.least_closed = math.inf
         """The lowest bound of the branches that it has ended."""
 
@@ -74,7 +74,10 @@ class Explorer:
         self._guide = news.guide or self._guide
         self.annealer.offer(news.best)
 
-    def improve(self, steps: int) -> None:
+    def pass_time(self) -> None:
+        self._improve(3 * len(self._relaxation.facilities))
+
+    def _improve(self, steps: int) -> None:
         for _ in range(steps):
             if not self.should_stop():
                 self.annealer.step(self._guide)
@@ -91,7 +94,7 @@ class Explorer:
             self.annealer.take(point)
             return self._close(bound)
         self._guide = self._new_guide = point
-        self.improve(effort.steps)
+        self._improve(effort.steps)
         if bound >= self._cutoff:
             return self._close(bound)
         splits = branch.visits + 1 >= len(_ROOT_VISITS) and not self.should_stop()
@@ -106,9 +109,8 @@ class Explorer:
 
     @property
     def _cutoff(self) -> float:
-        """A branch that costs this much is of no interest. The margin keeps rounding from passing the gap asked for."""
         best, gap = self.annealer.best, self._relaxation.basin.inputs.gap
-        return best.cost * (1 - max(gap * (1 - 1e-6), 1e-9)) if best else math.inf
+        return best.cost * cutoff_share(gap, 1e-9) if best else math.inf
 
     def _bound(self, branch: Branch, effort: _Effort) -> tuple[float, Point | None]:
         """With the solution, unless the branch is of no interest or was not solved."""

@@ -15,7 +15,7 @@ from reclaimed_planner.studies.expansion.reporting import described
 from reclaimed_planner.studies.expansion.results import ExpansionResult
 from reclaimed_planner.studies.expansion.schedules import Schedule
 from reclaimed_planner.studies.expansion.tree import Standing, cheapest
-from reclaimed_planner.studies.search_limits import standing
+from reclaimed_planner.studies.search_limits import best_so_far, standing
 
 _CAUTIOUS = (
     "Each zone's BOD limit takes the river to arrive at the standard or assumed BOD of the zone above. Where the exact "
@@ -27,9 +27,7 @@ def solve(inputs: ExpansionInputs, progress: Progress = ignore_progress) -> Expa
     watch, basin = Watch(progress, inputs.time_limit_s), Basin(inputs)
 
     def should_stop(now: Standing | None = None) -> bool:
-        within = (
-            f"; the best so far is within {now.gap:.1%} of the least cost" if now and now.best and now.bound else ""
-        )
+        within = f"; {best_so_far(now.best.cost, now.bound)}" if now and now.best and now.bound else ""
         watch.report(min(watch.time_used, 1.0), f"Searching for the cheapest schedule{within}")
         return watch.time_used >= 1
 

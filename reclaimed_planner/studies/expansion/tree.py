@@ -23,10 +23,6 @@ class Standing(NamedTuple):
     best: Schedule | None
     bound: float
 
-    @property
-    def gap(self) -> float:
-        return min(max(1 - self.bound / self.best.cost, 0.0), 1.0) if self.best and self.best.cost else 0.0
-
 
 def cheapest(relaxation: Relaxation, held: Floats, should_stop: Callable[[Standing], bool]) -> Standing:
     """`held` is a use of the pipes that allows some plan. `should_stop` is called on this thread only."""
@@ -62,7 +58,7 @@ def cheapest(relaxation: Relaxation, held: Floats, should_stop: Callable[[Standi
 def _shift(explorer: Explorer, branches: list[Branch], work: float) -> list[Branch]:
     """Explore the cheapest branches, or with none, look for plans. Returns those still open."""
     if not branches:
-        explorer.improve(3 * explorer.facility_count)
+        explorer.pass_time()
     numbers, until = count(), explorer.work + work
     heap = [(each.bound, next(numbers), each) for each in branches]
     while heap and explorer.work <= until and not explorer.should_stop():

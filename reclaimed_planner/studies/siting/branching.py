@@ -14,7 +14,7 @@ import numpy as np
 from reclaimed_planner.model.arrays import Bools, Floats
 from reclaimed_planner.planning.highs import Linear, Saved
 from reclaimed_planner.planning.watch import Watch
-from reclaimed_planner.studies.search_limits import standing
+from reclaimed_planner.studies.search_limits import best_so_far, cutoff_share
 from reclaimed_planner.studies.siting.exchange import Exchange
 from reclaimed_planner.studies.siting.inputs import FIXED, FORBIDDEN
 from reclaimed_planner.studies.siting.model import Choice, Layout
@@ -40,13 +40,12 @@ def cheapest(region: Region, best: Layout, gap_percent: float, watch: Watch) -> 
         return best, 0.0
     choice, exchange = Choice(region, region.rule != FORBIDDEN), Exchange(region, best, watch)
     linear, numbers = Linear(choice.programme, watch.is_over), count(1)
-    near = 1 - max(gap_percent / 100 * (1 - 1e-6), _WHOLE)  # a hair inside the gap, whatever the rounding
+    near = cutoff_share(gap_percent / 100, _WHOLE)
     waiting, ended, solved = [_Branch(0.0, 0, region.rule == FIXED, choice.flows.sites, None)], math.inf, 0
     while waiting and waiting[0].bound < near * exchange.best.cost and not watch.is_over():
         branch, cutoff = heapq.heappop(waiting), near * exchange.best.cost if solved else math.inf
         if solved:
-            gap = standing(exchange.best.cost, min(branch.bound, ended), gap_percent)[1]
-            watch.report(0.5, f"Choosing sites; the best so far is within {gap:.1%} of the least cost")
+            watch.report(0.5, f"Choosing sites; {best_so_far(exchange.best.cost, min(branch.bound, ended))}")
         bound, solved = _relax(choice, linear, branch, cutoff), solved + 1
         if bound is None or bound >= cutoff:
             # The first branch holds a known layout, so only rounding can make it seem to have none.
