@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array, csc_array, csr_array
 
-from reclaimed_planner.model.arrays import Floats, Ints
+from reclaimed_planner.model.arrays import Bools, Floats, Ints
 
 Status = Literal["optimal", "feasible", "infeasible", "stopped"]
 
@@ -132,6 +132,7 @@ class Linear:
         self.high = np.array([*given.col_upper_, *given.row_upper_])
         self._rows, self._columns = (np.arange(count, dtype=np.int32) for count in self.matrix.shape)
         self.extra_rows: tuple[Row, ...] = ()
+        self.barred: Bools = np.zeros(len(self._columns), dtype=bool)
         self.iterations = 0
 
     def change_costs(self, costs: Floats) -> None:
@@ -141,6 +142,12 @@ class Linear:
         count = len(self._columns)
         self._highs.changeColsBounds(count, self._columns, low[:count], high[:count])
         self._highs.changeRowsBounds(len(self._rows), self._rows, low[count:], high[count:])
+
+    def bar(self, barred: Bools) -> None:
+        """Hold just these columns at their lower bounds."""
+        changed = self._columns[barred != self.barred]
+        low, self.barred = self.low[changed], barred
+        self._highs.changeColsBounds(len(changed), changed, low, np.where(barred[changed], low, self.high[changed]))
 
     def add(self, rows: Sequence[Row]) -> None:
         if rows:
@@ -157,13 +164,14 @@ class Linear:
         self.extra_rows = tuple(row for row, stays in zip(self.extra_rows, wanted, strict=True) if stays)
 
     def saved(self) -> "Saved":
-        return Saved(self.extra_rows, self._highs.getBasis())
+        return Saved(self.extra_rows, self.barred, self._highs.getBasis())
 
     def restore(self, saved: "Saved") -> None:
         same = [ours is theirs for ours, theirs in zip(self.extra_rows, saved.rows, strict=False)]
         shared = [*same, False].index(False)
         self.keep([place < shared for place in range(len(self.extra_rows))])
         self.add(saved.rows[shared:])
+        self.bar(saved.barred)
         if saved.basis.valid:
             self._highs.setBasis(saved.basis)
 
@@ -185,7 +193,7 @@ class Linear:
         return None
 
     def current(self) -> tuple[csr_array, Floats, Floats]:
-        """`matrix`, `low` and `high` with the extra rows."""
+        """`matrix`, `low` and `high` with the extra rows and the bars."""
         rows = self.extra_rows
         starts = np.append(
             self.matrix.indptr, self.matrix.nnz + np.cumsum([len(row.columns) for row in rows], dtype=int)
@@ -193,7 +201,9 @@ class Linear:
         columns = np.concatenate([self.matrix.indices, *(row.columns for row in rows)])
         factors = np.concatenate([self.matrix.data, *(row.factors for row in rows)])
         matrix = csr_array((factors, columns, starts), (len(starts) - 1, len(self._columns)))
-        return matrix, np.append(self.low, [row.least for row in rows]), np.append(self.high, [math.inf] * len(rows))
+        low, high = np.append(self.low, [row.least for row in rows]), np.append(self.high, [math.inf] * len(rows))
+        high[self._columns[self.barred]] = low[self._columns[self.barred]]
+        return matrix, low, high
 
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)
@@ -213,4 +223,5 @@ class Saved(NamedTuple):
     """Where a `Linear` stood. Any copy of the same programme can go on from there."""
 
     rows: tuple[Row, ...]
+    barred: Bools
     basis: Any

@@ -54,10 +54,15 @@ class Basin:
         leaving = np.where(np.isnan(self.standard), by_zone("assumed_bod"), self.standard)
         self.assumed_incoming = np.vstack([self.head_bod, leaving[:-1]])
         self.usual_demand = float(max(self.domestic.max(axis=1).mean(), self.industrial.max(axis=1).mean())) or 1.0
+        self.least_piped = inputs.least_pipe_flow if inputs.pipes_stay_in_use else 0.0
         self.years_paid = _years_paid(inputs)
         self.facilities = tuple(_facilities(inputs))
         self.buildable = tuple(each for each in self.facilities if each.sizes[-1])
         self.pipes = tuple(each for each in self.facilities if each.to is not None)
+        ends = [(each.kind, each.zone, each.to) for each in self.pipes]
+        facing = [[(kind, to, zone) == other for other in ends] for kind, zone, to in ends]
+        self.facing = np.array(facing, dtype=bool).reshape(len(ends), len(ends))
+        """Which two pipes carry the same grade along one link in opposite directions."""
 
     def river(self, intake: Floats, reuse: Floats) -> tuple[Floats, Floats]:
         """The flow just below each intake, and at each zone's downstream end."""

@@ -89,8 +89,8 @@ class Cutter:
         self.add(found)
         return found
 
-    def cuts(self, point: Point, most: int) -> list[Row]:
-        """The most broken ones."""
+    def cuts(self, point: Point, most: int, barred: Bools) -> list[Row]:
+        """The most broken ones. They hold only while the barred columns stay at 0."""
         relaxation, aims = self._relaxation, self._aims(point)
         aims = aims.only(np.argsort(-aims.short)[: min(most, np.count_nonzero(aims.short > _LEAST_SHORTFALL))])
         self._clock += 1
@@ -103,6 +103,7 @@ class Cutter:
         factors[:, relaxation.ends[1]] = terms.per_choice + terms.per_size * relaxation.high
         per_use = terms.whole_pipes[:, relaxation.steady, None] * -np.diff(aims.growth, append=0)[:, None]
         factors[:, relaxation.in_use[relaxation.steady]] += per_use
+        factors[:, barred] = 0
         sums = 1 + aims.full - (self._offset[aims.need] * so_far).sum(axis=1)
         columns = [np.flatnonzero(abs(each) > _TINY) for each in factors]
         return [Row(at, each[at], total) for at, each, total in zip(columns, factors, sums.tolist(), strict=True)]

@@ -28,21 +28,21 @@ def _shortfalls(basin: Basin, should_stop: Callable[[], bool]) -> Iterator[str]:
     """With all built that can be: the least unmet demand, then the least missing flow, then the least excess BOD."""
     allowed: list[float] = []
     for aim, describe in enumerate((_unmet_demand, _missing_flow, _excess_bod)):
-        operation = Operation(Programme(), basin)
-        programme, shapes = operation.programme, ((2, *basin.shape), basin.shape, basin.shape)
-        slacks = [programme.add_columns(np.full(shape, float(aim == each))) for each, shape in enumerate(shapes)]
-        operation.require_one_way_pipes()
-        operation.require_steady_pipes()
-        operation.require_demands(slacks[_DEMAND])
-        operation.require_maintenance_flow(slacks[_FLOW])
-        operation.require_bod(slacks[_BOD])
+        programme = Programme()
+        operation = Operation(programme, basin, shortfall_cost=float(aim == _DEMAND))
+        in_river = (programme.add_columns(np.full(basin.shape, float(aim == each))) for each in (_FLOW, _BOD))
+        slacks = operation.unmet, *in_river
+        operation.require_pipe_rules()
+        operation.require_possible_outputs()
+        operation.require_maintenance_flow((slacks[_FLOW], 1))
+        operation.require_bod((slacks[_BOD], -1))
         for slack, most in zip(slacks, allowed, strict=False):
             require(programme, -np.inf, most, (slack, 1))
         outcome = programme.solve(should_stop=should_stop)
         if outcome.status != "optimal":
             return
         allowed.append(outcome.cost + 1e-9)
-        if aim == _BOD and outcome.values[operation.below_intake].min() < -_TOLERANCE:
+        if aim == _BOD and operation.amount(operation.below_intake, outcome.values).min() < -_TOLERANCE:
             return  # a river that has run dry has no BOD to speak of
         yield from describe(operation, outcome.values, outcome.values[slacks[aim]])
 
@@ -65,9 +65,9 @@ def _missing_flow(operation: Operation, values: Floats, short: Floats) -> Iterat
 
 
 def _excess_bod(operation: Operation, values: Floats, load: Floats) -> Iterator[str]:
-    basin = operation.basin
+    basin, leaving = operation.basin, operation.amount(operation.leaving, values)
     for zone, stage in np.argwhere(load > _TOLERANCE):
-        excess = load[zone, stage] / max(values[operation.leaving[zone, stage]], _TOLERANCE)
+        excess = load[zone, stage] / max(leaving[zone, stage], _TOLERANCE)
         standard, incoming = basin.standard[zone, stage], basin.assumed_incoming[zone, stage]
         assumed = f" The river is taken to arrive at {incoming:g} mg/L, though it may be cleaner." if zone else ""
         yield (

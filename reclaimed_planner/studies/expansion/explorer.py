@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 from typing import NamedTuple
 
+from reclaimed_planner.model.arrays import Bools
 from reclaimed_planner.planning.highs import Linear, Row, Saved
 from reclaimed_planner.studies.expansion.annealing import Annealer
 from reclaimed_planner.studies.expansion.branching import Counts
@@ -18,6 +20,7 @@ from reclaimed_planner.studies.search_limits import cutoff_share
 
 class _Effort(NamedTuple):
     rounds: int
+    """Of cuts. More follow while they raise the bound well."""
     tries: int
     """For new needs, in each round."""
     cuts: int
@@ -27,7 +30,8 @@ class _Effort(NamedTuple):
 
 # The root is visited several times before it is split, so that its bound and its guide are passed on early.
 _ROOT_VISITS = (_Effort(4, 0, 150, 4), *[_Effort(4, 100, 150, 4)] * 3)
-_BRANCH = _Effort(2, 8, 60, 5)
+_BRANCH = _Effort(1, 8, 60, 5)
+_MOST_ROUNDS, _GOOD_GAIN, _ROUNDS_TO_CLOSE = 7, 0.001, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,19 +125,33 @@ class Explorer:
         else:
             self._new_needs += self._finder.plain_needs()
             self._cutter.add(self._new_needs)
-        rounds = effort.rounds
-        while (cost := linear.least_cost(self._cutoff)) is not None and (bound := max(bound, cost)) < self._cutoff:
-            point = self._relaxation.point(linear.values())
-            if not rounds or point.is_whole:
+        for rounds in count():
+            if (cost := linear.least_cost(self._cutoff)) is None:
+                break
+            gain, bound = max(cost - bound, 0), max(cost, bound)
+            if bound >= self._cutoff:
+                break
+            point, enough = self._relaxation.point(linear.values()), rounds >= effort.rounds
+            if branch.decided and rounds < _MOST_ROUNDS:
+                enough &= gain < min(_GOOD_GAIN * bound, (self._cutoff - bound) / _ROUNDS_TO_CLOSE)
+            if enough or point.is_whole:
                 return bound, point
             self._new_needs += self._cutter.learn(point, effort.tries)
-            if not (cuts := self._cutter.cuts(point, effort.cuts)):
+            barred = self._barred(cost)
+            if not (cuts := self._cutter.cuts(point, effort.cuts, barred)):
                 return bound, point
             if not branch.decided:
                 self._drop_slack_cuts(branch)
+            linear.bar(barred)
             linear.add(cuts)
-            rounds -= 1
         return bound, None
+
+    def _barred(self, cost: float) -> Bools:
+        """Barring a column ends the part of the branch in which it is taken."""
+        bounds = cost + self._relaxation.least_extra(self._linear.prices())
+        too_dear = (bounds > self._cutoff) & ~self._linear.barred
+        self._close(float(bounds[too_dear].min(initial=math.inf)))
+        return self._linear.barred | too_dear
 
     def _close(self, bound: float) -> list[Branch]:
         self.least_closed = min(self.least_closed, bound)

@@ -39,16 +39,17 @@ class NeedFinder:
     def __init__(self, relaxation: Relaxation, should_stop: Callable[[], bool]) -> None:
         self.relaxation, self._stages, self._should_stop = relaxation, relaxation.stages, should_stop
         operation = within_limits(relaxation.basin)
-        operation.require_one_way_pipes()
-        self._flows = np.array([operation.flow[each] for each in relaxation.facilities])
+        flows = operation.flows(relaxation.facilities)
+        self._per_column = flows[:-1].transpose(1, 0, 2).reshape(len(relaxation.facilities), -1)
+        self._constant = flows[-1]
         self._existing = np.array([each.existing for each in relaxation.facilities], float)
         self._whole = whole = Linear(operation.programme, should_stop)
         self.column_count = whole.matrix.shape[1]
-        first_columns = whole.matrix.indices[whole.matrix.indptr[:-1]]
-        self._stage = np.append(np.arange(self.column_count), first_columns) % self._stages
+        self._stage = np.arange(len(whole.low)) % self._stages
         self._transposed = whole.matrix.T.tocsr()
-        lacking = operation.programme.add_columns(np.ones(len(self._flows)))
-        require(operation.programme, -np.inf, np.zeros(len(lacking)), (self._flows.T, 1), (lacking, -1))
+        lacking = operation.programme.add_columns(np.ones(len(self._constant)))
+        carried = operation.columns.reshape(-1, 1), self._per_column.T
+        require(operation.programme, -np.inf, np.zeros(len(lacking)), carried, (lacking, -1))
         self._part = Linear(operation.programme, should_stop)
         self._shared = np.append(np.arange(self.column_count), lacking[-1] + 1 + np.arange(whole.matrix.shape[0]))
 
@@ -91,6 +92,7 @@ class NeedFinder:
         high[self._shared] = np.maximum(np.minimum(own_high, left_high), low[self._shared])
         # With a trace of capacity everywhere, the duals give no facility more weight than they must.
         high[-len(others) :] = others + (self._existing + 1e-4 * relaxation.basin.usual_demand) * shares.sum()
+        high[-len(others) :] -= self._constant @ shares
         self._part.change_bounds(low, high)
         if not 1e-5 * point.size.sum() < (self._part.least_cost() or 0) < np.inf:
             return ()
@@ -110,12 +112,12 @@ class NeedFinder:
         if (scale := weight.max()) < 1e-6 or self._should_stop():
             return ()
         weight, relief, offset = weight / scale * (weight > 1e-6 * scale), relief / scale, offset / scale
-        costs = relief.copy()
-        costs[self._flows] += weight[:, None]
+        costs = relief + weight @ self._per_column
         self._whole.change_costs(costs)
         if self._whole.least_cost() in (None, np.inf):
             return ()
-        least = (costs * self._whole.values()).reshape(-1, self._stages).sum(axis=0) + offset - weight @ self._existing
+        least = (costs * self._whole.values()).reshape(-1, self._stages).sum(axis=0) + offset
+        least += weight @ self._constant - weight @ self._existing
         return (Need(weight, relief, offset, np.maximum.accumulate(np.where(least > 1e-5, least, 0))),)
 
 

@@ -1,6 +1,7 @@
 """The part of the programme that moves water: demands, reuse, pipes and the river."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,10 @@ import numpy as np
 from reclaimed_planner.model.arrays import Floats, Ints
 from reclaimed_planner.planning.highs import Programme
 from reclaimed_planner.studies.expansion.basin import Basin, Facility
-from reclaimed_planner.studies.expansion.inputs import PIPES
+from reclaimed_planner.studies.expansion.inputs import PIPES, PLANTS
 
 GRADES = ("potable", "industrial")
+_ROUNDING = 1e-9
 Term = tuple[Any, Any]
 """Columns and their factors."""
 
@@ -25,107 +27,105 @@ def require(programme: Programme, low: Any, high: Any, *terms: Term) -> None:
 def so_far(columns: Ints, factors: Floats | float) -> Term:
     """A term that gives each stage's row the columns of that stage and all before it."""
     stages = columns.shape[-1]
-    return columns[..., None], np.triu(np.ones((stages, stages))) * factors
+    onwards = np.triu(np.ones((stages, stages))) * np.expand_dims(factors, -1)
+    spread = np.broadcast_arrays(columns[..., None], onwards)
+    return np.moveaxis(spread[0], -2, 0), np.moveaxis(spread[1], -2, 0)
 
 
 class Operation:
-    """Columns have the basin's shape, or a facility's stages. Each `require_` adds one family of limits."""
+    """Only the pipes' flows, reuse and release are columns, since all else follows and small programmes solve faster.
 
-    def __init__(self, programme: Programme, basin: Basin) -> None:
-        self.programme, self.basin = programme, basin
-        self.most_demand = {
-            "potable": basin.domestic + (basin.displaced - 1) * basin.most_reuse,
-            "industrial": basin.industrial,
-        }
-        self.most_flow = {each: self._most_flow(each) for each in basin.facilities}
-        self.flow = {each: programme.add_columns(0, 0, most) for each, most in self.most_flow.items()}
+    The rest are quantities. Along its first axis, a quantity has a factor for each of a stage's `columns` and then a
+    constant. Its last axis is the stage. Each `require_` adds one family of limits.
+    """
+
+    def __init__(self, programme: Programme, basin: Basin, shortfall_cost: float | None = None) -> None:
+        """Given a cost, demands may go unmet."""
+        self.programme, self.basin, (zones, stages) = programme, basin, basin.shape
+        self.most_flow = {each: _most_flow(basin, each) for each in basin.facilities}
+        self._most_piped = np.reshape([self.most_flow[each] for each in basin.pipes], (-1, stages))
+        self.in_use = programme.add_columns(np.zeros(self._most_piped.shape), 0, 1, whole=True)
+        self.piped = programme.add_columns(0, 0, self._most_piped)
+        """On top of the least flow of a pipe that is `in_use`."""
         self.reuse = programme.add_columns(0, 0, basin.most_reuse)
         self.release = programme.add_columns(0, 0, basin.effluent)
-        self.below_intake, self.leaving = programme.add_columns(np.zeros((2, *basin.shape)), -np.inf)
-        self.in_use: dict[Facility, Ints] = {}
-        for zone in range(basin.shape[0]):
-            self._balance(zone)
+        unmet_grades = 0 if shortfall_cost is None else len(GRADES)
+        self.unmet = programme.add_columns(np.full((unmet_grades, zones, stages), shortfall_cost or 0))
+        self.columns = np.vstack([self.in_use, self.piped, self.reuse, self.release, *self.unmet])
 
-    def plants(self, zone: int, *kinds: str) -> list[Facility]:
-        return [each for each in self.flow if each.zone == zone and each.kind in kinds]
+        one, reuse = self._constant(), self._quantity(self.reuse)
+        piped = self._quantity(self.piped) + basin.least_piped * self._quantity(self.in_use)
+        self.output = {
+            "potable": one * basin.domestic + reuse * (basin.displaced - 1),
+            "industrial": one * basin.industrial - reuse * basin.displaced,
+            "tertiary": reuse + self._quantity(self.release),
+        }
+        self._flow = {}
+        for place, pipe in enumerate(basin.pipes):
+            self._flow[pipe], output = piped[:, place], self.output[GRADES[PIPES.index(pipe.kind)]]
+            output[:, pipe.zone] += piped[:, place]
+            output[:, pipe.to] -= piped[:, place]
+        for grade, unmet in zip(GRADES, self.unmet, strict=False):
+            self.output[grade] -= self._quantity(unmet)
+        self._flow |= {each: self.output[each.kind][:, each.zone] for each in basin.facilities if each.to is None}
+        returned = one * (basin.effluent + basin.tributary) - reuse
+        self.leaving = one * basin.head_flow + np.cumsum(returned - sum(self.output[each] for each in GRADES), axis=1)
+        self.below_intake = self.leaving - returned
 
-    def demand(self, grade: str, zone: int) -> tuple[Floats, Term]:
-        """Without reuse, and what reuse takes from that."""
-        basin = self.basin
-        if grade == "potable":
-            return basin.domestic[zone], (self.reuse[zone], 1 - basin.displaced[zone])
-        return basin.industrial[zone], (self.reuse[zone], basin.displaced[zone])
+    def flows(self, facilities: Sequence[Facility]) -> Floats:
+        return np.stack([self._flow[each] for each in facilities], axis=1)
 
-    def require_demands(self, short: Ints | None = None) -> None:
-        for place, (grade, pipe) in enumerate(zip(GRADES, PIPES, strict=True)):
-            for zone in range(self.basin.shape[0]):
-                demand, saved = self.demand(grade, zone)
-                terms = [(self.flow[each], 1 if each.to is None else -1) for each in self.plants(zone, grade, pipe)]
-                terms += [(flow, 1) for each, flow in self.flow.items() if each.kind == pipe and each.to == zone]
-                terms += [] if short is None else [(short[place, zone], 1)]
-                require(self.programme, demand, demand, saved, *terms)
+    def amount(self, quantity: Floats, values: Floats) -> Floats:
+        return np.asarray(np.einsum("c...s,cs->...s", quantity[:-1], values[self.columns]) + quantity[-1])
 
-    def require_one_way_pipes(self) -> None:
-        programme, inputs, none = self.programme, self.basin.inputs, np.zeros(self.basin.shape[1])
-        pipes = {(each.kind, each.zone, each.to): each for each in self.basin.pipes}
-        for pipe in pipes.values():
-            on = self.in_use[pipe] = programme.add_columns(none, 0, 1, whole=True)
-            require(programme, -np.inf, none, (self.flow[pipe], 1), (on, -self.most_flow[pipe]))
-            if inputs.pipes_stay_in_use:
-                require(programme, none, np.inf, (self.flow[pipe], 1), (on, -inputs.least_pipe_flow))
-        for (kind, zone, to), pipe in pipes.items():
-            if to == zone + 1 and (back := pipes.get((kind, zone + 1, zone))):
-                require(programme, -np.inf, none + 1, (self.in_use[pipe], 1), (self.in_use[back], 1))
+    def limit(self, quantity: Floats, low: Any, high: Any, *terms: Term) -> None:
+        """Bounds on the sum of a quantity that has three axes, and of the terms."""
+        factors = np.where(abs(quantity[:-1]) > _ROUNDING, quantity[:-1], 0)
+        require(self.programme, low - quantity[-1], high - quantity[-1], (self.columns[:, None], factors), *terms)
 
-    def require_steady_pipes(self) -> None:
-        """Once in use, always in use. Nothing else here ties one stage to another."""
-        for on in self.in_use.values() if self.basin.inputs.pipes_stay_in_use else ():
-            require(self.programme, np.zeros(len(on) - 1), np.inf, (on[1:], 1), (on[:-1], -1))
+    def require_possible_outputs(self) -> None:
+        most = {kind: np.zeros(self.basin.shape) for kind in PLANTS}
+        for plant in set(self.basin.facilities) - set(self.basin.pipes):
+            most[plant.kind][plant.zone] = self.most_flow[plant]
+        for kind in PLANTS:
+            self.limit(self.output[kind], 0, most[kind])
 
-    def require_maintenance_flow(self, short: Ints | None = None) -> None:
-        slack = [] if short is None else [(short, 1)]
-        require(self.programme, self.basin.maintenance, np.inf, (self.below_intake, 1), *slack)
+    def require_pipe_rules(self) -> None:
+        """One way at a time and, if so asked, once in use always in use. Nothing else ties one stage to another."""
+        programme, inputs, none = self.programme, self.basin.inputs, np.zeros(self.piped.shape)
+        on = self.in_use
+        require(programme, -np.inf, none, (self.piped, 1), (on, self.basin.least_piped - self._most_piped))
+        if inputs.pipes_stay_in_use:
+            require(programme, none[:, 1:], np.inf, (on[:, 1:], 1), (on[:, :-1], -1))
+        opposed = on[np.argwhere(np.triu(self.basin.facing)).T][..., -1 if inputs.pipes_stay_in_use else 0 :]
+        require(programme, -np.inf, np.ones(opposed.shape[1:]), (opposed, 1))
 
-    def require_bod(self, excess_load: Ints | None = None) -> None:
-        basin, limited = self.basin, ~np.isnan(self.basin.standard)
-        secondary, tertiary = basin.inputs.effluent_bod, basin.inputs.tertiary_bod
-        require(
-            self.programme,
-            -np.inf,
-            -(secondary * basin.effluent + basin.tributary_load)[limited],
-            (self.below_intake[limited], basin.assumed_incoming[limited]),
-            (self.reuse[limited], -secondary),
-            (self.release[limited], tertiary - secondary),
-            (self.leaving[limited], -basin.standard[limited]),
-            *([] if excess_load is None else [(excess_load[limited], -1)]),
-        )
+    def require_maintenance_flow(self, *slack: Term) -> None:
+        self.limit(self.below_intake, self.basin.maintenance, np.inf, *slack)
 
-    def by_pipe(self, columns: dict[Facility, Ints]) -> Ints:
-        return np.array([columns[each] for each in self.basin.pipes], np.int64).reshape(-1, self.basin.shape[1])
+    def require_bod(self, *slack: Term) -> None:
+        basin, reuse, release = self.basin, self._quantity(self.reuse), self._quantity(self.release)
+        secondary = self._constant() * basin.effluent - reuse - release
+        load = self._constant() * basin.tributary_load + basin.assumed_incoming * self.below_intake
+        load += basin.inputs.effluent_bod * secondary + basin.inputs.tertiary_bod * release
+        unlimited = np.isnan(basin.standard)
+        excess = np.where(unlimited, 0, load - basin.standard * self.leaving)
+        self.limit(excess, -np.inf, np.where(unlimited, np.inf, 0), *slack)
 
-    def by_zone(self, values: Floats, *kinds: str) -> Floats:
-        """The output of each zone's plants of those kinds."""
-        output = np.zeros(self.basin.shape)
-        for each, flow in self.flow.items():
-            output[each.zone] += values[flow] if each.kind in kinds else 0
-        return output
+    def _quantity(self, columns: Ints) -> Floats:
+        return np.concatenate([self.columns[:, None] == columns, np.zeros((1, *columns.shape))])
 
-    def _balance(self, zone: int) -> None:
-        programme, basin, none = self.programme, self.basin, np.zeros(self.basin.shape[1])
-        treated = ((self.flow[each], -1) for each in self.plants(zone, "tertiary"))
-        require(programme, none, none, (self.reuse[zone], 1), (self.release[zone], 1), *treated)
-        intake = [(self.flow[each], 1) for each in self.plants(zone, *GRADES)]
-        head, above = (none, [(self.leaving[zone - 1], -1)]) if zone else (basin.head_flow, [])
-        require(programme, head, head, (self.below_intake[zone], 1), *intake, *above)
-        inflow, leaving = basin.effluent[zone] + basin.tributary[zone], self.leaving[zone]
-        require(programme, inflow, inflow, (leaving, 1), (self.below_intake[zone], -1), (self.reuse[zone], 1))
+    def _constant(self) -> Floats:
+        return (np.arange(len(self.columns) + 1) == len(self.columns))[:, None, None].astype(float)
 
-    def _most_flow(self, facility: Facility) -> Floats:
-        if facility.kind == "tertiary":
-            most = self.basin.effluent[facility.zone]
-        else:
-            most = self.most_demand[facility.kind.removesuffix("_pipe")][_zones_served(facility)].sum(axis=0)
-        return np.asarray(np.minimum(most, facility.most_capacity(self.basin.shape[1])))
+
+def _most_flow(basin: Basin, facility: Facility) -> Floats:
+    if facility.kind == "tertiary":
+        most = basin.effluent[facility.zone]
+    else:
+        potable = basin.domestic + (basin.displaced - 1) * basin.most_reuse
+        most = (potable if facility.kind.startswith("potable") else basin.industrial)[_zones_served(facility)].sum(0)
+    return np.asarray(np.minimum(most, facility.most_capacity(basin.shape[1])))
 
 
 def _zones_served(facility: Facility) -> slice:
@@ -136,9 +136,9 @@ def _zones_served(facility: Facility) -> slice:
 
 
 def within_limits(basin: Basin) -> Operation:
-    """With no rule on pipes yet. A column's stage is its number modulo the number of stages."""
+    """With no rule on pipes yet. The stage of a column or a row is its number modulo the number of stages."""
     operation = Operation(Programme(), basin)
-    operation.require_demands()
+    operation.require_possible_outputs()
     operation.require_maintenance_flow()
     operation.require_bod()
     return operation

@@ -35,13 +35,13 @@ class Relaxation:
 
     def __init__(self, basin: Basin) -> None:
         self.basin, self.operation = basin, within_limits(basin)
-        self.operation.require_one_way_pipes()
-        self.operation.require_steady_pipes()
+        self.operation.require_pipe_rules()
         self.programme, self.facilities, self.stages = self.operation.programme, basin.buildable, basin.shape[1]
         self.steady: Bools = np.array([f.to is not None and basin.inputs.pipes_stay_in_use for f in self.facilities])
         none = np.zeros(self.stages, dtype=np.int64)
-        self.in_use: Ints = np.array([self.operation.in_use.get(each, none) for each in self.facilities])
-        self.all_in_use = self.operation.by_pipe(self.operation.in_use)
+        self.all_in_use = self.operation.in_use
+        by_pipe = dict(zip(basin.pipes, self.all_in_use, strict=True))
+        self.in_use: Ints = np.array([by_pipe.get(each, none) for each in self.facilities])
 
         options = [self._options(each) for each in self.facilities]
         self.low, self.high, fixed_cost, self.unit_cost = np.hstack(options)
@@ -60,6 +60,12 @@ class Relaxation:
         started = np.diff(values[self.in_use], prepend=0) * self.steady[:, None]
         return Point(values, light + heavy, light * self.low + heavy * self.high, started, values[self.all_in_use])
 
+    def least_extra(self, prices: Floats) -> Floats:
+        """By column: what taking its option, or using its pipe, must add to the cost of a solution with these prices."""
+        extra = np.zeros(self.column_count)
+        extra[self.ends], extra[self.all_in_use] = prices[self.ends].min(axis=0), prices[self.all_in_use]
+        return extra
+
     def by_facility(self, by_option: Floats) -> Floats:
         """Summed over the segments, for each facility and stage."""
         return np.bincount(self.facility * self.stages + self.stage, by_option).reshape(-1, self.stages).astype(float)
@@ -75,9 +81,9 @@ class Relaxation:
 
     def _tie(self, place: int, ends: Ints, sizes: Floats) -> None:
         facility, programme, none = self.facilities[place], self.programme, np.zeros(self.stages)
-        flow, on = self.operation.flow[facility], self.in_use[place]
+        flow, on = self.operation.flows([facility]), self.in_use[place]
         require(programme, -np.inf, none + 1, (ends, 1))
-        require(programme, -np.inf, none + facility.existing, (flow, 1), so_far(ends, -sizes[..., None]))
+        self.operation.limit(flow, -np.inf, facility.existing, so_far(ends, -sizes))
         if self.steady[place] and not facility.existing:
             # Building later is never dearer, so some cheapest plan builds on each pipe as it comes into use.
             before = np.roll(on, 1), -np.sign(np.arange(self.stages))

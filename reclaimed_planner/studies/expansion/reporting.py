@@ -17,8 +17,9 @@ _TOLERANCE = 1e-5
 def described(operation: Operation, built: dict[Facility, Floats], values: Floats) -> ExpansionResult:
     """Its status is "feasible", unless the exact BOD shows that an assumed one was too low."""
     basin, values = operation.basin, values.round(8) + 0.0
+    intake = _amount(operation, operation.output["potable"] + operation.output["industrial"], values)
     schedule = tuple(_schedule(basin, built))
-    bod = basin.exact_bod(operation.by_zone(values, *GRADES), values[operation.reuse], values[operation.release])
+    bod = basin.exact_bod(intake, values[operation.reuse], values[operation.release])
     causes = tuple(_broken_standards(basin, bod))
     return ExpansionResult(
         status="infeasible" if causes else "feasible",
@@ -31,6 +32,12 @@ def described(operation: Operation, built: dict[Facility, Floats], values: Float
         supply=tuple(_supply(operation, values, bod)),
         use=tuple(_use(operation, built, values)),
     )
+
+
+def _amount(operation: Operation, quantity: Floats, values: Floats) -> Floats:
+    """Free of the solver's rounding, so that an idle plant shows as 0."""
+    amount = operation.amount(quantity, values)
+    return np.where(abs(amount) > _TOLERANCE, amount.round(7), 0.0)
 
 
 def _names(basin: Basin, stage: int, facility: Facility) -> tuple[str, str, str, str]:
@@ -65,10 +72,11 @@ def _decision(schedule: tuple[Build, ...]) -> str:
 
 
 def _use(operation: Operation, built: dict[Facility, Floats], values: Floats) -> Iterator[Use]:
+    flows = {each: _amount(operation, operation.flows([each]), values)[0] for each in operation.basin.facilities}
     for stage in range(operation.basin.shape[1]):
-        for each, columns in operation.flow.items():
+        for each in flows:
             if capacity := each.existing + (float(built[each][: stage + 1].sum()) if each in built else 0.0):
-                flow = float(values[columns[stage]])
+                flow = float(flows[each][stage])
                 yield Use(*_names(operation.basin, stage, each), capacity, flow, max(capacity - flow, 0.0))
 
 
@@ -79,7 +87,7 @@ def _places(basin: Basin) -> Iterator[tuple[tuple[int, int], str, str]]:
 
 def _supply(operation: Operation, values: Floats, bod: Floats) -> Iterator[Supply]:
     basin, inputs, reuse = operation.basin, operation.basin.inputs, values[operation.reuse]
-    flows = *(operation.by_zone(values, grade) for grade in GRADES), reuse, values[operation.release]
+    flows = *(_amount(operation, operation.output[each], values) for each in GRADES), reuse, values[operation.release]
     fresh = np.maximum(basin.industrial - basin.displaced * reuse, 0)
     for at, stage, zone in _places(basin):
         share = blend = None
@@ -92,7 +100,8 @@ def _supply(operation: Operation, values: Floats, bod: Floats) -> Iterator[Suppl
 
 
 def _river(operation: Operation, values: Floats, bod: Floats) -> Iterator[Reach]:
-    basin, below, leaving = operation.basin, values[operation.below_intake], values[operation.leaving]
+    basin = operation.basin
+    below, leaving = (_amount(operation, each, values) for each in (operation.below_intake, operation.leaving))
     load = basin.assumed_incoming * below + basin.added_load(values[operation.reuse], values[operation.release])
     binding = {"flow": below <= basin.maintenance + _TOLERANCE, "BOD": load >= (basin.standard - _TOLERANCE) * leaving}
     for at, stage, zone in _places(basin):

@@ -9,7 +9,7 @@ from reclaimed_planner.model.arrays import Bools, Floats
 from reclaimed_planner.planning.highs import Linear
 from reclaimed_planner.studies.expansion.basin import Basin
 from reclaimed_planner.studies.expansion.curves import TRICKLE, Curves
-from reclaimed_planner.studies.expansion.operation import require, so_far, within_limits
+from reclaimed_planner.studies.expansion.operation import so_far, within_limits
 
 
 class Schedule(NamedTuple):
@@ -25,15 +25,11 @@ class Scheduler:
 
     def __init__(self, basin: Basin, random: np.random.Generator, should_stop: Callable[[], bool]) -> None:
         self.basin, self.curves, self._random, operation = basin, Curves(basin), random, within_limits(basin)
-        self._flows = np.array([operation.flow[each] for each in basin.buildable])
+        self._operation, self._flows = operation, operation.flows(basin.buildable)
         self._existing = np.array([[each.existing] for each in basin.buildable])
-        self._sizes = operation.programme.add_columns(np.zeros(self._flows.shape), 0, self.curves.largest)
-        for flow, sizes, existing in zip(self._flows, self._sizes, self._existing, strict=True):
-            require(operation.programme, -np.inf, existing.repeat(len(flow)), (flow, 1), so_far(sizes, -1))
-        ends = [(each.kind, each.zone, each.to) for each in basin.pipes]
-        facing = [[(kind, to, zone) == other for other in ends] for kind, zone, to in ends]
-        self._facing = np.array(facing, dtype=bool).reshape(len(ends), len(ends))
-        self._pipe_flows = operation.by_pipe(operation.flow)
+        self._sizes = operation.programme.add_columns(np.zeros(self._flows.shape[1:]), 0, self.curves.largest)
+        operation.limit(self._flows, -np.inf, self._existing, so_far(self._sizes, -1))
+        self._facing, self._pipe_flows = basin.facing, operation.piped
         self._linear = Linear(operation.programme, should_stop)
 
     @property
@@ -52,7 +48,7 @@ class Scheduler:
         linear.change_costs(costs)
         if limits is not None:
             low[self._sizes], high[self._sizes] = limits
-        least = inputs.least_pipe_flow * inputs.pipes_stay_in_use
+        least, high[self._operation.in_use] = self.basin.least_piped, 0
         for _ in range(len(held) + 1):
             low[self._pipe_flows] = least * (held > 0)
             high[self._pipe_flows] = linear.high[self._pipe_flows] * ((held >= 0) & ~(self._facing @ (held > 0)))
@@ -75,7 +71,8 @@ class Scheduler:
 
     def _built(self, values: Floats) -> Schedule:
         curves = self.curves
-        timed = curves.timed(np.maximum.accumulate(np.maximum(values[self._flows] - self._existing, 0), axis=1))
+        lacking = np.maximum(self._operation.amount(self._flows, values) - self._existing, 0)
+        timed = curves.timed(np.maximum.accumulate(lacking, axis=1))
         costs = curves.cost(timed), curves.cost(values[self._sizes])
         sizes = np.where((costs[0] <= costs[1])[:, None], timed, values[self._sizes])
         return Schedule(float(np.minimum(*costs).sum()), sizes * (sizes > TRICKLE), values)

@@ -33,14 +33,13 @@ def solve(inputs: ExpansionInputs, progress: Progress = ignore_progress) -> Expa
 
     progress(0.0, "Checking that the limits can be met")
     operation = within_limits(basin)
-    operation.require_one_way_pipes()
-    operation.require_steady_pipes()
+    operation.require_pipe_rules()
     possible = operation.programme.solve(should_stop=should_stop)
     if possible.status == "infeasible":
         return ExpansionResult(status="infeasible", causes=tuple(causes_of(basin, should_stop)))
     best, bound = None, 0.0
     if possible.solved and basin.buildable:
-        in_use = possible.values[operation.by_pipe(operation.in_use)]
+        in_use = possible.values[operation.in_use]
         best, bound = cheapest(Relaxation(basin), 2 * in_use.round() - 1, should_stop)
     elif possible.solved:
         best = Schedule(0.0, np.zeros((0, basin.shape[1])), possible.values)
