@@ -8,8 +8,8 @@ import pytest
 
 from reclaimed_planner.model.progress import Cancelled
 from reclaimed_planner.studies.expansion import solve
-from reclaimed_planner.studies.expansion.annealing import Annealer
 from reclaimed_planner.studies.expansion.basin import Basin
+from reclaimed_planner.studies.expansion.breeding import Breeder
 from reclaimed_planner.studies.expansion.curves import Curves
 from reclaimed_planner.studies.expansion.inputs import Existing
 from tests.studies.expansion_cases import awkward_basin, example, random_basin
@@ -34,8 +34,8 @@ def test_the_plain_programme_gives_the_worked_optimum():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_cuts_and_splits_lose_no_optimum(seed, monkeypatch):
-    # Annealing would find the optimum even if a cut had removed it.
-    monkeypatch.setattr(Annealer, "step", lambda *_: None)
+    # Breeding would find the optimum even if a cut had removed it.
+    monkeypatch.setattr(Breeder, "step", lambda *_: None)
     inputs = awkward_basin(seed, *((2, 2), (3, 2), (2, 3), (4, 1))[seed % 4], gap=0)
     result, least = solve(inputs), least_cost(inputs)
     assert result.status == ("infeasible" if least is None else "optimal")

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from reclaimed_planner.model.arrays import Bools
 from reclaimed_planner.planning.highs import Linear, Row, Saved
-from reclaimed_planner.studies.expansion.annealing import Annealer
 from reclaimed_planner.studies.expansion.branching import Counts
+from reclaimed_planner.studies.expansion.breeding import Breeder
 from reclaimed_planner.studies.expansion.cuts import Cutter
 from reclaimed_planner.studies.expansion.needs import Need, NeedFinder
 from reclaimed_planner.studies.expansion.relaxation import Point, Relaxation
@@ -25,7 +25,7 @@ class _Effort(NamedTuple):
     """For new needs, in each round."""
     cuts: int
     steps: int
-    """Of annealing."""
+    """Of breeding."""
 
 
 # The root is visited several times before it is split, so that its bound and its guide are passed on early.
@@ -49,14 +49,14 @@ class News(NamedTuple):
 
     needs: list[Need]
     guide: Point | None
-    best: Schedule | None
+    plans: tuple[Schedule, ...]
 
 
 class Explorer:
     def __init__(self, relaxation: Relaxation, seed: int, should_stop: Callable[[], bool]) -> None:
         self._relaxation, self.should_stop = relaxation, should_stop
         self._linear, self._finder = Linear(relaxation.programme, should_stop), NeedFinder(relaxation, should_stop)
-        self._cutter, self.annealer = Cutter(self._finder, seed), Annealer(relaxation, seed, should_stop)
+        self._cutter, self.breeder = Cutter(self._finder, seed), Breeder(relaxation, seed, should_stop)
         self._new_needs: list[Need] = []
         self._guide: Point | None = None
         self._new_guide: Point | None = None
@@ -66,17 +66,18 @@ class Explorer:
     @property
     def work(self) -> float:
         """Roughly in step with time, but the same on every run."""
-        return self._linear.iterations + (self._finder.iterations + self.annealer.scheduler.iterations) / 2
+        return self._linear.iterations + (self._finder.iterations + self.breeder.scheduler.iterations) / 2
 
     def tell(self) -> News:
-        news = News(self._new_needs, self._new_guide, self.annealer.best)
+        news = News(self._new_needs, self._new_guide, self.breeder.kept)
         self._new_needs, self._new_guide = [], None
         return news
 
     def hear(self, news: News) -> None:
         self._cutter.add(news.needs)
         self._guide = news.guide or self._guide
-        self.annealer.offer(news.best)
+        for each in news.plans:
+            self.breeder.offer(each)
 
     def pass_time(self) -> None:
         self._improve(3 * len(self._relaxation.facilities))
@@ -84,7 +85,7 @@ class Explorer:
     def _improve(self, steps: int) -> None:
         for _ in range(steps):
             if not self.should_stop():
-                self.annealer.step(self._guide)
+                self.breeder.step(self._guide)
 
     def explore(self, branch: Branch) -> list[Branch]:
         """What is left of it to be explored."""
@@ -95,7 +96,7 @@ class Explorer:
         if point is None:
             return [replace(branch, bound=bound)] if self.should_stop() else self._close(bound)
         if point.is_whole:
-            self.annealer.take(point)
+            self.breeder.take(point)
             return self._close(bound)
         self._guide = self._new_guide = point
         self._improve(effort.steps)
@@ -113,7 +114,7 @@ class Explorer:
 
     @property
     def _cutoff(self) -> float:
-        best, gap = self.annealer.best, self._relaxation.basin.inputs.gap
+        best, gap = self.breeder.best, self._relaxation.basin.inputs.gap
         return best.cost * cutoff_share(gap, 1e-9) if best else math.inf
 
     def _bound(self, branch: Branch, effort: _Effort) -> tuple[float, Point | None]:

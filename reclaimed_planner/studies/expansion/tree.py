@@ -31,11 +31,11 @@ def cheapest(relaxation: Relaxation, held: Floats, should_stop: Callable[[Standi
     branches = [Branch()]
 
     def standing() -> Standing:
-        plans = [each.annealer.best for each in explorers if each.annealer.best]
+        plans = [each.breeder.best for each in explorers if each.breeder.best]
         bound = min([*(each.least_closed for each in explorers), *(each.bound for each in branches[:1])])
         return Standing(min(plans, key=lambda each: each.cost, default=None), bound)
 
-    explorers[0].annealer.start(held)
+    explorers[0].breeder.start(held)
     # Threads of the linear algebra's own would only spin on the cores that the search is using.
     with threadpool_limits(1), ThreadPoolExecutor(_THREADS) as threads:
         try:

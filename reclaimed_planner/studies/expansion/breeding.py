@@ -2,21 +2,28 @@
 
 import math
 from collections.abc import Callable
+from itertools import compress
 
 import numpy as np
 
 from reclaimed_planner.model.arrays import Bools, Floats
+from reclaimed_planner.studies.expansion.operation import GRADES
 from reclaimed_planner.studies.expansion.relaxation import Point, Relaxation
 from reclaimed_planner.studies.expansion.schedules import Schedule, Scheduler
 
 _CLOSE, _MOVE, _OPEN, _SHUT_PIPE = range(4)
-_GUIDED_SHARE = 0.6
-# As shares of the cost: the usual step uphill, the excess still worth settling, and the most that it may stray.
-_TEMPERATURE, _PROMISING, _FURTHEST = 0.002, 0.04, 0.01
+_CROSSED_SHARE, _GUIDED_SHARE = 0.35, 0.45
+_MOST_KEPT = 10
+# Two plans are alike if they differ in no more than a plant moved. A pipe counts for less than a plant.
+_ALIKE, _PIPE_WEIGHT = 2, 0.3
+_WORTH_SETTLING = 1.03
 
 
-class Annealer:
-    """Prices have a row for each facility and a column for each stage. A point of the relaxation guides the changes."""
+class Breeder:
+    """Keeps a few cheap plans that are unlike each other, and makes more from them and from points of the relaxation.
+
+    Prices have a row for each facility and a column for each stage.
+    """
 
     def __init__(self, relaxation: Relaxation, seed: int, should_stop: Callable[[], bool]) -> None:
         basin, facilities = relaxation.basin, relaxation.facilities
@@ -29,14 +36,23 @@ class Annealer:
         self._pipe_of = np.array([[p is f for f in facilities] for p in basin.pipes], bool).reshape(-1, len(facilities))
         usual = np.where(np.isin(self._kind, ("potable", "industrial")), 1, 0.4) * basin.usual_demand
         self._usual_size = np.tile(usual[:, None], relaxation.stages)
-        self.best: Schedule | None = None
-        self._current: Schedule | None = None
+        self.kept: tuple[Schedule, ...] = ()
+        """The cheapest first."""
+        self._costs_met: set[str] = set()
+
+    @property
+    def best(self) -> Schedule | None:
+        return self.kept[0] if self.kept else None
 
     def offer(self, schedule: Schedule | None) -> None:
-        if schedule and (not self.best or schedule.cost < self.best.cost):
-            self.best = schedule
-        if self.best and (not self._current or self._current.cost > (1 + _FURTHEST) * self.best.cost):
-            self._current = self.best
+        """It takes the place of the plans that are like it, if it is cheaper than them all."""
+        if not schedule:
+            return
+        weights, built = np.where(self._is_pipe, _PIPE_WEIGHT, 1), schedule.sizes > 0
+        alike = [(weights @ ((each.sizes > 0) != built)).sum() <= _ALIKE for each in self.kept]
+        if all(each.cost > schedule.cost for each in compress(self.kept, alike)):
+            unlike = compress(self.kept, np.logical_not(alike))
+            self.kept = tuple(sorted([*unlike, schedule], key=lambda each: each.cost)[:_MOST_KEPT])
 
     def start(self, held: Floats) -> None:
         self.offer(self._settled(self.scheduler.schedule(self._curves.average(self._usual_size), held), math.inf))
@@ -50,20 +66,19 @@ class Annealer:
         self.offer(self.scheduler.schedule(prices, 2 * point.in_use.round() - 1, np.array(limits)))
 
     def step(self, guide: Point | None) -> None:
-        if not (current := self._current):
+        if not self.kept:
             return
         random = self._random
-        prices, held = self._prices(current, 0.5), self.scheduler.in_use(current.values).astype(float)
-        if guide and random.random() < _GUIDED_SHARE:
-            freed = self._follow(prices, guide)
+        parent, way = self.kept[int(len(self.kept) * random.random() ** 2)], random.random()
+        prices, held = self._prices(parent, 0.5), self.scheduler.in_use(parent.values).astype(float)
+        if way < _CROSSED_SHARE:
+            self._cross(prices, held, self.kept[random.integers(len(self.kept))])
+        elif guide and way < _CROSSED_SHARE + _GUIDED_SHARE:
+            held[self._pipe_of @ self._follow(prices, guide)] = 0
         else:
             liking = self._relaxation.by_facility(guide.chosen) if guide else np.zeros_like(prices)
-            freed = self._change_one(prices, current.sizes > 0, liking)
-        held[self._pipe_of @ freed] = 0
-        found = self._settled(self.scheduler.schedule(prices, held), current.cost * (1 + _PROMISING))
-        if found and found.cost < current.cost * (1 + _TEMPERATURE * random.exponential()):
-            self._current = found
-            self.offer(found)
+            held[self._pipe_of @ self._change_one(prices, parent.sizes > 0, liking)] = 0
+        self.offer(self._settled(self.scheduler.schedule(prices, held), parent.cost * _WORTH_SETTLING))
 
     def _prices(self, schedule: Schedule, noise: float = 0.0) -> Floats:
         """What is built has paid its fixed charge. Anything else must pay it off over a small size."""
@@ -71,7 +86,11 @@ class Annealer:
         return np.where(schedule.sizes > 0, self._curves.marginal(schedule.sizes), self._curves.average(small))
 
     def _settled(self, schedule: Schedule | None, worthwhile: float) -> Schedule | None:
+        """Priced again as it is built, until that gains nothing. None if it leads to a plan met before."""
         while schedule and schedule.cost < worthwhile:
+            if (cost := f"{schedule.cost:.9g}") in self._costs_met:
+                return None
+            self._costs_met.add(cost)
             found = self.scheduler.schedule(
                 self._prices(schedule), self.scheduler.in_use(schedule.values).astype(float)
             )
@@ -79,6 +98,21 @@ class Annealer:
                 break
             schedule = found
         return schedule
+
+    def _some_facilities(self) -> Bools:
+        """Those of a run of zones, or of one grade with or without the tertiary plants."""
+        random = self._random
+        if random.random() < 0.5:
+            first, end = np.sort(random.choice(self._relaxation.basin.shape[0] + 1, 2, replace=False))
+            return np.asarray((first <= self._zone) & (self._zone < end))
+        return np.isin(self._grade, [GRADES[random.integers(2)], *["tertiary"] * random.integers(2)])
+
+    def _cross(self, prices: Floats, held: Floats, other: Schedule) -> None:
+        """Price some facilities, and hold their pipes, as another plan does."""
+        part = self._some_facilities()
+        prices[part] = self._prices(other, 0.5)[part]
+        held[self._pipe_of @ part] = self.scheduler.in_use(other.values)[self._pipe_of @ part]
+        held[(self._relaxation.basin.facing @ held.any(axis=1)) | (self._random.random() < 0.5)] = 0
 
     def _follow(self, prices: Floats, guide: Point) -> Bools:
         """Price some zones, one grade or everything as the guide builds it. Returns the pipes to be freed."""
@@ -88,10 +122,7 @@ class Annealer:
         unpaid = (1 - chosen) / np.maximum(chosen, 0.02) * random.lognormal(0, 0.5, chosen.shape)
         marginal = curves.marginal(sizes)
         guided = marginal + np.maximum(curves.average(sizes) - marginal, 0) * unpaid
-        first, end = np.sort(random.choice(self._relaxation.basin.shape[0] + 1, 2, replace=False))
-        grades = [("potable", "industrial")[random.integers(2)], *["tertiary"] * random.integers(2)]
-        parts = (first <= self._zone) & (self._zone < end), np.isin(self._grade, grades), self._zone >= 0
-        part: Bools = parts[random.integers(3)]
+        part = self._some_facilities() | (random.random() < 1 / 3)
         prices[part] = np.where(chosen > 1e-6, guided, curves.average(0.1 * self._usual_size))[part]
         return part
 
