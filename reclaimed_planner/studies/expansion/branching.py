@@ -18,7 +18,7 @@ _COUNTS_REFINED, _MOST_CHANGES = 30, 12
 
 
 class Counts:
-    """A count is a sum of parts. A part is whether a plant is built in a stage, a pipe is in use or an option is taken."""
+    """A count sums parts, each of which is 1 if a plant is built in a stage, a pipe is in use or an option is taken."""
 
     def __init__(self, relaxation: Relaxation) -> None:
         stages, ends = relaxation.stages, relaxation.ends

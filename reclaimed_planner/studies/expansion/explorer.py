@@ -20,7 +20,9 @@ from reclaimed_planner.studies.search_limits import cutoff_share
 
 class _Effort(NamedTuple):
     rounds: int
-    """Of cuts. More follow while they raise the bound well."""
+    """Of cuts."""
+    good_gain: float
+    """Below the root, more rounds follow while the bound rises by this share, or would soon end the branch."""
     tries: int
     """For new needs, in each round."""
     cuts: int
@@ -29,9 +31,10 @@ class _Effort(NamedTuple):
 
 
 # The root is visited several times before it is split, so that its bound and its guide are passed on early.
-_ROOT_VISITS = (_Effort(4, 0, 150, 4), *[_Effort(4, 100, 150, 4)] * 3)
-_BRANCH = _Effort(1, 8, 60, 5)
-_MOST_ROUNDS, _GOOD_GAIN, _ROUNDS_TO_CLOSE = 7, 0.001, 3
+_ROOT_VISITS = (_Effort(4, 0, 0, 150, 4), *[_Effort(4, 0, 100, 150, 4)] * 3)
+# What is gained near the root is gained for every branch below.
+_BY_VISIT = (*_ROOT_VISITS, *[_Effort(1, 3e-4, 24, 90, 5)] * 4, _Effort(1, 1e-3, 10, 90, 5))
+_MOST_ROUNDS, _ROUNDS_TO_CLOSE = 7, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +94,7 @@ class Explorer:
         """What is left of it to be explored."""
         if branch.bound >= self._cutoff:
             return self._close(branch.bound)
-        effort = _ROOT_VISITS[branch.visits] if branch.visits < len(_ROOT_VISITS) else _BRANCH
+        effort = _BY_VISIT[min(branch.visits, len(_BY_VISIT) - 1)]
         bound, point = self._bound(branch, effort)
         if point is None:
             return [replace(branch, bound=bound)] if self.should_stop() else self._close(bound)
@@ -134,7 +137,7 @@ class Explorer:
                 break
             point, enough = self._relaxation.point(linear.values()), rounds >= effort.rounds
             if branch.decided and rounds < _MOST_ROUNDS:
-                enough &= gain < min(_GOOD_GAIN * bound, (self._cutoff - bound) / _ROUNDS_TO_CLOSE)
+                enough &= gain < min(effort.good_gain * bound, (self._cutoff - bound) / _ROUNDS_TO_CLOSE)
             if enough or point.is_whole:
                 return bound, point
             self._new_needs += self._cutter.learn(point, effort.tries)

@@ -10,7 +10,7 @@ from reclaimed_planner.model.arrays import Floats
 from reclaimed_planner.planning.highs import Linear
 
 # Prices are shares of the cost, and slacks are shares of an entry's reach. The least of each smooths a vertex out.
-_LEAST_PRICE, _LEAST_SLACK, _DEAR = 1e-3, 0.02, 0.01
+_LEAST_PRICE, _LEAST_SLACK, _DEAR = 5e-4, 0.02, 0.01
 _RIGID = 100.0
 _MOST_LOOSE = 2500
 

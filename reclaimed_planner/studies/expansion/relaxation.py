@@ -61,7 +61,7 @@ class Relaxation:
         return Point(values, light + heavy, light * self.low + heavy * self.high, started, values[self.all_in_use])
 
     def least_extra(self, prices: Floats) -> Floats:
-        """By column: what taking its option, or using its pipe, must add to the cost of a solution with these prices."""
+        """By column: what taking its option, or using its pipe, must add to a solution with these prices."""
         extra = np.zeros(self.column_count)
         extra[self.ends], extra[self.all_in_use] = prices[self.ends].min(axis=0), prices[self.all_in_use]
         return extra
