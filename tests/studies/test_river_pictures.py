@@ -15,7 +15,7 @@ from tests.studies import expansion_cases, treatment_cases
 @pytest.mark.parametrize(
     ("study", "words"),
     [
-        (expansion_cases.example_study(), {"+22", "+16.6", "Lower tertiary", "Pipe Upper → Lower"}),
+        (expansion_cases.example_study(), {"+22", "+16.6", "Lower tertiary", "Upper → Lower potable"}),
         (study_of("Train", "treatment", treatment_cases.example(most_reservoir_m3=1000)), {"Chosen: 1,034.55"}),
         (study_of("Train", "treatment", treatment_cases.example(reservoir_m3=44000)), {"Cost: 1,076.07"}),
     ],

@@ -76,7 +76,8 @@ def _short(name: str, most: int) -> str:
 
 
 def _label(zone: str, facility: str, to: str) -> str:
-    return f"Pipe {_short(zone, 10)} → {_short(to, 10)}" if to else f"{_short(zone, 14)} {facility}"
+    place = f"{_short(zone, 10)} → {_short(to, 10)}" if to else _short(zone, 14)
+    return f"{place} {facility.removesuffix('_pipe')}"
 
 
 def _river(
