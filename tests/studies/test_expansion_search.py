@@ -7,11 +7,14 @@ import numpy as np
 import pytest
 
 from reclaimed_planner.model.progress import Cancelled
+from reclaimed_planner.planning.highs import Linear, Row
 from reclaimed_planner.studies.expansion import solve
 from reclaimed_planner.studies.expansion.basin import Basin
+from reclaimed_planner.studies.expansion.branching import Counts
 from reclaimed_planner.studies.expansion.breeding import Breeder
 from reclaimed_planner.studies.expansion.curves import Curves
 from reclaimed_planner.studies.expansion.inputs import Existing
+from reclaimed_planner.studies.expansion.relaxation import Relaxation
 from tests.studies.expansion_cases import awkward_basin, example, random_basin
 from tests.studies.expansion_oracle import least_cost
 
@@ -51,6 +54,67 @@ def test_a_plan_within_the_gap_keeps_the_rules_and_its_bound_is_true(seed):
     assert (result.status, result.gap <= 0.03) == ("optimal", True)
     assert result.cost * (1 - result.gap) - 1e-4 <= least <= result.cost + 1e-4
     assert_keeps_the_rules(inputs, result)
+
+
+def solved_relaxation(seed):
+    relaxation = Relaxation(Basin(random_basin(seed, 3, 3)))
+    linear = Linear(relaxation.programme, lambda: False)
+    return relaxation, linear, linear.least_cost()
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_taking_an_option_adds_at_least_what_its_price_says(seed):
+    relaxation, linear, cost = solved_relaxation(seed)
+    extra, start = relaxation.least_extra(linear.prices()), linear.saved()
+    assert (extra > 1).sum() > 20
+    for columns in [*relaxation.ends.T, *relaxation.all_in_use.reshape(-1, 1)]:
+        linear.restore(start)
+        linear.add([Row(columns, np.ones(len(columns)), 1)])
+        assert linear.least_cost() >= cost + extra[columns].max() - 1e-6
+
+
+def test_a_bar_in_one_branch_does_not_reach_another():
+    relaxation, linear, cost = solved_relaxation(0)
+    free, barred = linear.saved(), np.zeros(relaxation.column_count, dtype=bool)
+    barred[relaxation.ends[:, relaxation.point(linear.values()).chosen.argmax()]] = True
+    linear.bar(barred)
+    dearer, held = linear.least_cost(), linear.saved()
+    assert dearer > cost + 1
+    for saved, expected in ((free, cost), (held, dearer)):
+        linear.restore(saved)
+        assert linear.least_cost() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_split_excludes_the_solution_and_no_whole_choice(seed):
+    relaxation, linear, cost = solved_relaxation(seed)
+    sides, random = Counts(relaxation).split(linear, cost), np.random.default_rng(seed)
+
+    def sides_kept(values):
+        return sum(values[side.columns] @ side.factors >= side.least - 1e-9 for side in sides)
+
+    assert sides_kept(linear.values()) == 0
+    for _ in range(50):
+        values, light = random.integers(2, size=relaxation.column_count) * 1.0, random.random(len(relaxation.low))
+        values[relaxation.ends] = np.array([light, 1 - light]) * (random.random(len(light)) < 0.2)
+        assert sides_kept(values) == 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_breeding_alone_finds_the_cheapest_plan_of_a_small_basin(seed):
+    inputs = random_basin(seed, 3, 2)
+    relaxation = Relaxation(Basin(inputs))
+    breeder = Breeder(relaxation, seed, lambda: False)
+    breeder.start(np.zeros(relaxation.all_in_use.shape))
+    for _ in range(400):
+        breeder.step(None)
+    assert breeder.best.cost == pytest.approx(least_cost(inputs))
+
+
+def test_a_cause_does_not_repeat_the_word_zone():
+    inputs = random_basin(0, 2, 1)
+    result = solve(replace(inputs, zones=(replace(inputs.zones[0], maintenance_flow=999), inputs.zones[1])))
+    assert result.causes[0].startswith("Zone 1, stage 1: the river falls")
 
 
 def test_a_search_that_reaches_its_gap_repeats():

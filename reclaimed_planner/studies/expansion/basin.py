@@ -82,7 +82,11 @@ class Basin:
         return np.array(bod)
 
     def place(self, zone: int, stage: int) -> str:
-        return f"Zone {self.inputs.zones[zone].id}, stage {self.inputs.stages[stage].id}"
+        return f"{_named('Zone', self.inputs.zones[zone].id)}, {_named('stage', self.inputs.stages[stage].id)}"
+
+
+def _named(noun: str, name: str) -> str:
+    return name if name.lower().startswith(noun.lower()) else f"{noun} {name}"
 
 
 def _years_paid(inputs: ExpansionInputs) -> Floats:

@@ -46,8 +46,8 @@ def _through_inverse(matrix: csr_array, diagonal: Floats, sides: Floats) -> Floa
     Bordering the matrix lets NumPy's Cholesky do the triangular solve too. SciPy's would hold up the other thread.
     """
     size, whole = len(diagonal), len(diagonal) + len(sides)
-    matrix.resize((whole, whole))
-    bordered = matrix.toarray()
+    starts = np.pad(matrix.indptr, (0, len(sides)), "edge")
+    bordered = csr_array((matrix.data, matrix.indices, starts), (whole, whole)).toarray()
     bordered[size:, :size] = sides
     bordered[np.diag_indices(whole)] += np.append(diagonal, np.full(len(sides), 1e30))
     half = np.linalg.cholesky(bordered)[size:, :size]

@@ -33,7 +33,7 @@ def so_far(columns: Ints, factors: Floats | float) -> Term:
 
 
 class Operation:
-    """Only the pipes' flows, reuse and release are columns, since all else follows and small programmes solve faster.
+    """Only the pipes, reuse and release have columns, since all else follows and small programmes solve faster.
 
     The rest are quantities. Along its first axis, a quantity has a factor for each of a stage's `columns` and then a
     constant. Its last axis is the stage. Each `require_` adds one family of limits.
@@ -93,8 +93,8 @@ class Operation:
     def require_pipe_rules(self) -> None:
         """One way at a time and, if so asked, once in use always in use. Nothing else ties one stage to another."""
         programme, inputs, none = self.programme, self.basin.inputs, np.zeros(self.piped.shape)
-        on = self.in_use
-        require(programme, -np.inf, none, (self.piped, 1), (on, self.basin.least_piped - self._most_piped))
+        on, room = self.in_use, self._most_piped - self.basin.least_piped
+        require(programme, -np.inf, none, (self.piped, 1), (on, -room))
         if inputs.pipes_stay_in_use:
             require(programme, none[:, 1:], np.inf, (on[:, 1:], 1), (on[:, :-1], -1))
         opposed = on[np.argwhere(np.triu(self.basin.facing)).T][..., -1 if inputs.pipes_stay_in_use else 0 :]
@@ -116,7 +116,7 @@ class Operation:
         return np.concatenate([self.columns[:, None] == columns, np.zeros((1, *columns.shape))])
 
     def _constant(self) -> Floats:
-        return (np.arange(len(self.columns) + 1) == len(self.columns))[:, None, None].astype(float)
+        return np.append(np.zeros(len(self.columns)), 1.0)[:, None, None]
 
 
 def _most_flow(basin: Basin, facility: Facility) -> Floats:
