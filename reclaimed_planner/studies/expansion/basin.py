@@ -21,6 +21,11 @@ class Facility:
     """With `costs`, its curve: the single point (0, 0) if it cannot be built."""
     costs: Floats
 
+    @property
+    def grade(self) -> str:
+        """The water that it makes or carries, named as the plant that makes it."""
+        return self.kind.removesuffix("_pipe")
+
     def yearly_cost(self, size: float) -> float:
         return float(np.interp(size, self.sizes, self.costs)) if size > 0 else 0.0
 

@@ -43,12 +43,13 @@ class Counts:
         amounts = self._parts @ solved.values()
         totals = self._counts @ amounts
         distance = abs(totals - totals.round())
-        places = np.flatnonzero(distance >= distance.max() / 10)
+        least_distance = distance.max() / 10
+        places = np.flatnonzero(distance >= least_distance)
         counts = self._counts[places[np.unique(totals[places].round(6), return_index=True)[1]]]
         used = np.flatnonzero(self._may_join | (counts.sum(axis=0) > 0))
         parts = self._parts[used]
         spread = give(solved, cost, parts, self._usual_flow)
-        members = _firmest(counts[:, used], amounts[used], spread, self._may_join[used], distance.max() / 10)
+        members = _firmest(counts[:, used], amounts[used], spread, self._may_join[used], least_distance)
         factors, total = members @ parts, members @ amounts[used]
         columns = np.flatnonzero(factors)
         return Row(columns, -factors[columns], -np.floor(total)), Row(columns, factors[columns], np.ceil(total))

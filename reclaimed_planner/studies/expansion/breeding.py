@@ -31,7 +31,7 @@ class Breeder:
         self.scheduler = Scheduler(basin, self._random, should_stop)
         self._curves = self.scheduler.curves
         self._kind, self._zone = np.array([f.kind for f in facilities]), np.array([f.zone for f in facilities])
-        self._grade = np.array([each.kind.removesuffix("_pipe") for each in facilities])
+        self._grade = np.array([each.grade for each in facilities])
         self._is_pipe = np.array([each.to is not None for each in facilities])
         self._pipe_of = np.array([[p is f for f in facilities] for p in basin.pipes], bool).reshape(-1, len(facilities))
         usual = np.where(np.isin(self._kind, ("potable", "industrial")), 1, 0.4) * basin.usual_demand

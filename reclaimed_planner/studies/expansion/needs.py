@@ -9,6 +9,7 @@ import numpy as np
 from reclaimed_planner.model.arrays import Bools, Floats
 from reclaimed_planner.planning.highs import Linear
 from reclaimed_planner.studies.expansion.basin import Basin, Facility
+from reclaimed_planner.studies.expansion.inputs import PLANTS
 from reclaimed_planner.studies.expansion.operation import require, within_limits
 from reclaimed_planner.studies.expansion.relaxation import Point, Relaxation
 
@@ -126,10 +127,7 @@ def _groups(basin: Basin) -> Iterator[tuple[dict[Facility, float], range]]:
     none, effluent = range(0), basin.inputs.effluent_bod
     for run in runs_of_zones(basin):
         feeding = [f for f in basin.buildable if (f.zone in run if f.to is None else f.to in run and f.zone not in run)]
-        potable, industrial, tertiary = (
-            {each: 1.0 for each in feeding if each.kind.startswith(kind)}
-            for kind in ("potable", "industrial", "tertiary")
-        )
+        potable, industrial, tertiary = ({each: 1.0 for each in feeding if each.grade == grade} for grade in PLANTS)
         yield from ((potable, none), (industrial, run), (potable | industrial | tertiary, none))
         yield industrial | {each: float(basin.displaced[each.zone].max()) for each in tertiary}, none
         # Water that is pumped upstream runs down the river again, which fills and dilutes it as reuse does.

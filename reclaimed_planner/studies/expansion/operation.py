@@ -9,7 +9,7 @@ import numpy as np
 from reclaimed_planner.model.arrays import Floats, Ints
 from reclaimed_planner.planning.highs import Programme
 from reclaimed_planner.studies.expansion.basin import Basin, Facility
-from reclaimed_planner.studies.expansion.inputs import PIPES, PLANTS
+from reclaimed_planner.studies.expansion.inputs import PLANTS
 
 GRADES = ("potable", "industrial")
 _ROUNDING = 1e-9
@@ -62,7 +62,7 @@ class Operation:
         }
         self._flow = {}
         for place, pipe in enumerate(basin.pipes):
-            self._flow[pipe], output = piped[:, place], self.output[GRADES[PIPES.index(pipe.kind)]]
+            self._flow[pipe], output = piped[:, place], self.output[pipe.grade]
             output[:, pipe.zone] += piped[:, place]
             output[:, pipe.to] -= piped[:, place]
         for grade, unmet in zip(GRADES, self.unmet, strict=False):
@@ -124,7 +124,7 @@ def _most_flow(basin: Basin, facility: Facility) -> Floats:
         most = basin.effluent[facility.zone]
     else:
         potable = basin.domestic + (basin.displaced - 1) * basin.most_reuse
-        most = (potable if facility.kind.startswith("potable") else basin.industrial)[_zones_served(facility)].sum(0)
+        most = (potable if facility.grade == "potable" else basin.industrial)[_zones_served(facility)].sum(0)
     return np.asarray(np.minimum(most, facility.most_capacity(basin.shape[1])))
 
 

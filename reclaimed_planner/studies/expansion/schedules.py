@@ -48,7 +48,9 @@ class Scheduler:
         linear.change_costs(costs)
         if limits is not None:
             low[self._sizes], high[self._sizes] = limits
-        least, high[self._operation.in_use] = self.basin.least_piped, 0
+        # With no pipe marked as in use, its column is its whole flow, and the least flow is a plain bound.
+        high[self._operation.in_use] = 0
+        least = self.basin.least_piped
         for _ in range(len(held) + 1):
             low[self._pipe_flows] = least * (held > 0)
             high[self._pipe_flows] = linear.high[self._pipe_flows] * ((held >= 0) & ~(self._facing @ (held > 0)))
