@@ -1,4 +1,4 @@
-"""Branch and cut on two threads. They meet after set amounts of work, so the machine's speed never changes a step."""
+"""Branch and cut on two threads. They meet after set amounts of work rather than of time."""
 
 import heapq
 from collections.abc import Callable
